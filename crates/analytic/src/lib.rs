@@ -1,0 +1,1 @@
+//! Exact, numerical and approximate queueing formulas for fairq.

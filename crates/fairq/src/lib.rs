@@ -1,0 +1,1 @@
+//! Simulator and solver for one server shared by weighted classes of jobs.

@@ -1,0 +1,1 @@
+//! Readers of fairq's scenario, trace and CDF files.

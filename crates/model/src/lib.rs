@@ -1,0 +1,35 @@
+//! What a queue is, and what is reported about one.
+//!
+//! Everything here is checked when it is built, so a [`Queue`] that exists is valid and stable.
+
+mod discipline;
+pub mod distribution;
+mod invalid;
+mod metric;
+mod monitor;
+pub mod number;
+mod queue;
+mod results;
+mod row;
+mod scenario;
+mod trace;
+
+pub use discipline::{Discipline, Schedule, Share};
+pub use distribution::{Distribution, Law};
+pub use invalid::Invalid;
+pub use metric::{Argument, Metric};
+pub use monitor::{Interrupted, Monitor, Unwatched};
+pub use queue::{Arrivals, Class, Queue, QueueBuilder};
+pub use results::{ClassOverview, Overview, Results, Skipped, Warning};
+pub use row::{Kind, Row};
+pub use scenario::{Estimator, Measure, RunSettings, Scenario};
+pub use trace::{Trace, TraceJob};
+
+/// The class name of rows about all jobs together.
+pub const ALL: &str = "all";
+
+/// The most classes that a queue or a trace may have.
+pub const MAX_CLASSES: usize = 10_000;
+
+/// The version of fairq, as written in its results.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,32 @@
+//! Watching and stopping long work.
+
+/// Told how far long work has come, and asked whether it should stop.
+///
+/// Both methods are called often and from any thread, so they should be cheap.
+pub trait Monitor: Sync {
+    /// About `fraction` of the work is done. It can fall when a run finds that it needs longer.
+    fn progress(&self, fraction: f64) {
+        let _ = fraction;
+    }
+
+    /// Whether to give up, with [`Interrupted`].
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+
+    /// [`Monitor::is_cancelled`] in a form for `?`.
+    fn check(&self) -> Result<(), Interrupted> {
+        if self.is_cancelled() { Err(Interrupted) } else { Ok(()) }
+    }
+}
+
+/// The monitor that shows nothing and never cancels.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Unwatched;
+
+impl Monitor for Unwatched {}
+
+/// The work stopped because its [`Monitor`] asked it to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("interrupted")]
+pub struct Interrupted;

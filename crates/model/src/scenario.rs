@@ -1,0 +1,170 @@
+//! A queue, with how to simulate it and what to report.
+
+use crate::invalid::not_negative;
+use crate::number::brief;
+use crate::{Argument, Invalid, Metric, Queue, Warning};
+
+/// Everything that determines a set of results.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The system.
+    pub queue: Queue,
+    /// How long to simulate, and how to estimate.
+    pub run: RunSettings,
+    /// What to report.
+    pub measure: Measure,
+    /// The input as written, with flags applied; results repeat it.
+    pub echo: serde_json::Value,
+    /// What came up while the input was read.
+    pub warnings: Vec<Warning>,
+}
+
+impl Scenario {
+    /// `queue` with the default settings.
+    pub fn new(queue: Queue) -> Self {
+        Self {
+            queue,
+            run: RunSettings::default(),
+            measure: Measure::default(),
+            echo: serde_json::Value::Null,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+/// How estimates are formed from a simulation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// Averages of what was seen.
+    Plain,
+    /// Averages corrected by control variates, wherever that is valid.
+    Controlled,
+}
+
+/// The `[run]` table.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RunSettings {
+    /// The seed of every random stream.
+    pub seed: u64,
+    /// The relative half-width at which to stop. With no `jobs` either, it is 0.01.
+    pub precision: Option<f64>,
+    /// Jobs in total: the length, or with `precision` the budget.
+    pub jobs: Option<u64>,
+    /// How many independent replications share the jobs.
+    pub replications: u32,
+    /// The confidence level of the intervals.
+    pub confidence: f64,
+    /// `None` leaves the choice to the command.
+    pub estimator: Option<Estimator>,
+}
+
+impl Default for RunSettings {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            precision: None,
+            jobs: None,
+            replications: 32,
+            confidence: 0.95,
+            estimator: None,
+        }
+    }
+}
+
+impl RunSettings {
+    /// The most replications that a run may have: each keeps its own histograms.
+    pub const MAX_REPLICATIONS: u32 = 10_000;
+
+    /// Whether these settings can be run.
+    pub fn check(&self) -> Result<(), Invalid> {
+        fraction("confidence", self.confidence, "0.95 for 95%")?;
+        if let Some(precision) = self.precision {
+            fraction("precision", precision, "0.01 for 1%")?;
+        }
+        if !(2..=Self::MAX_REPLICATIONS).contains(&self.replications) {
+            let cause = format!("`replications` cannot be {}", self.replications);
+            return Err(Invalid::new("replications", cause, "give a number from 2 to 10,000"));
+        }
+        if self.jobs == Some(0) {
+            return Err(Invalid::new("jobs", "`jobs` cannot be 0", "give a count such as 1e6"));
+        }
+        Ok(())
+    }
+}
+
+fn fraction(key: &'static str, value: f64, example: &str) -> Result<(), Invalid> {
+    if value > 0.0 && value < 1.0 {
+        return Ok(());
+    }
+    let cause = format!("`{key}` cannot be {}", brief(value));
+    Err(Invalid::new(key, cause, format!("give a fraction above 0 and below 1, such as {example}")))
+}
+
+/// The `[measure]` table.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Measure {
+    /// The quantile levels asked for. `None` means the default ones, which `solve` may skip.
+    pub quantiles: Option<Vec<f64>>,
+    /// Times for tail probabilities.
+    pub tail_at: Vec<f64>,
+    /// Sizes for conditional sojourn times.
+    pub sizes: Vec<f64>,
+    /// Counts for the distribution of the number present.
+    pub numbers: Vec<u64>,
+    /// Metrics that `solve` computes even where they are costly.
+    pub metrics: Vec<Metric>,
+}
+
+impl Measure {
+    /// The quantile levels reported when none are asked for.
+    pub const DEFAULT_QUANTILES: [f64; 4] = [0.5, 0.9, 0.99, 0.999];
+
+    /// The quantile levels to report.
+    pub fn quantile_levels(&self) -> &[f64] {
+        self.quantiles.as_deref().unwrap_or(&Self::DEFAULT_QUANTILES)
+    }
+
+    /// The `at` of each row of `metric`, ascending and distinct: one `None` if it takes none.
+    pub fn points(&self, metric: Metric) -> Vec<Option<f64>> {
+        let mut points = match metric.argument() {
+            None => return vec![None],
+            Some(Argument::Probability) => self.quantile_levels().to_vec(),
+            Some(Argument::Time) => self.tail_at.clone(),
+            Some(Argument::Size) => self.sizes.clone(),
+            Some(Argument::Count) => self.numbers.iter().map(|&count| count as f64).collect(),
+        };
+        points.sort_by(f64::total_cmp);
+        points.dedup();
+        points.into_iter().map(Some).collect()
+    }
+
+    /// Asks for one more row.
+    pub fn require(&mut self, metric: Metric, at: Option<f64>) {
+        fn add<T: PartialEq>(list: &mut Vec<T>, item: T) {
+            if !list.contains(&item) {
+                list.push(item);
+            }
+        }
+        add(&mut self.metrics, metric);
+        match (metric.argument(), at) {
+            (Some(Argument::Probability), Some(at)) => {
+                add(self.quantiles.get_or_insert_default(), at)
+            }
+            (Some(Argument::Time), Some(at)) => add(&mut self.tail_at, at),
+            (Some(Argument::Size), Some(at)) => add(&mut self.sizes, at),
+            (Some(Argument::Count), Some(at)) => add(&mut self.numbers, at as u64),
+            _ => {}
+        }
+    }
+
+    /// Whether every point is in range.
+    pub fn check(&self) -> Result<(), Invalid> {
+        self.quantile_levels().iter().try_for_each(|&p| fraction("quantiles", p, "0.99"))?;
+        self.tail_at.iter().try_for_each(|&time| not_negative("tail_at", time))?;
+        self.sizes.iter().try_for_each(|&size| not_negative("sizes", size))
+    }
+}

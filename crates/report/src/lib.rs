@@ -1,0 +1,1 @@
+//! Tables, CSV, JSON, JUnit, plots and HTML reports for fairq.

@@ -1,0 +1,1 @@
+//! The discrete-event engine and scheduling policies of fairq.

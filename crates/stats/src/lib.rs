@@ -1,0 +1,1 @@
+//! Histograms, ratio estimators and confidence intervals for fairq.

@@ -1,0 +1,1 @@
+//! Runs, validation, campaigns and optimisation for fairq.
