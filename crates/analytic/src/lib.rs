@@ -1,1 +1,35 @@
 //! Exact, numerical and approximate queueing formulas for fairq.
+//!
+//! [`solve`] tries every method on a scenario, and labels each number as exact, numerical within
+//! a bound, an approximation or a limit. A method that does not apply says why.
+//!
+//! ```
+//! use fairq_analytic::{SolveOptions, solve};
+//! use fairq_model::distribution::Exponential;
+//! use fairq_model::{Arrivals, Class, Discipline, Distribution, Metric, Queue, Scenario, Unwatched};
+//!
+//! let size = Distribution::new(Exponential { mean: 1.0 })?;
+//! let web = Class::new("web", Arrivals::Poisson(0.75), size);
+//! let queue = Queue::builder(Discipline::Ps, vec![web]).build()?;
+//! let results = solve(&Scenario::new(queue), &SolveOptions::default(), &Unwatched)?;
+//! assert_eq!(results.row("web", Metric::MeanSojourn, None).unwrap().value, Some(4.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod classical;
+mod framework;
+
+pub use framework::{Effort, Method, SolveError, SolveOptions, solve};
+
+const METHODS: &[Method] = &[
+    // Formulas.
+    classical::ps::METHOD,
+    // Markov chains, which cost more.
+
+    // Approximations and limits.
+];
+
+/// Every method, in the order tried: a true value comes from the first that gives it.
+pub fn methods() -> &'static [Method] {
+    METHODS
+}

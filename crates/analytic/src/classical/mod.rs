@@ -1,0 +1,3 @@
+//! Textbook results, so that each baseline policy has a formula.
+
+pub(crate) mod ps;

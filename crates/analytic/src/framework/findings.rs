@@ -1,0 +1,91 @@
+//! What a method has found.
+
+use std::collections::BTreeMap;
+
+use fairq_model::Metric;
+
+use super::{Outcome, Refusal, Value};
+
+/// The jobs that a finding is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Whose {
+    Class(usize),
+    All,
+}
+
+impl From<usize> for Whose {
+    fn from(class: usize) -> Self {
+        Self::Class(class)
+    }
+}
+
+/// What a finding is of. These sort in the order of the rows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Quantity {
+    pub whose: Whose,
+    pub metric: Metric,
+    /// Floats that are not negative are ordered as their bits are.
+    at: Option<u64>,
+}
+
+impl Quantity {
+    pub fn new(whose: impl Into<Whose>, metric: Metric, at: Option<f64>) -> Self {
+        Self { whose: whose.into(), metric, at: at.map(|at| (at + 0.0).to_bits()) }
+    }
+
+    pub fn at(self) -> Option<f64> {
+        self.at.map(f64::from_bits)
+    }
+}
+
+/// Values at capacity 1, and the reasons for what was left out.
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    pub(super) values: BTreeMap<Quantity, Value>,
+    pub(super) reasons: Vec<String>,
+}
+
+impl Findings {
+    /// Records a metric that has no `at`, for a class's index or [`Whose::All`].
+    pub fn add(&mut self, whose: impl Into<Whose>, metric: Metric, value: Value) {
+        self.insert(Quantity::new(whose, metric, None), value);
+    }
+
+    /// Records a metric at one of its [`Problem::points`](super::Problem::points).
+    pub fn add_at(&mut self, whose: impl Into<Whose>, metric: Metric, at: f64, value: Value) {
+        self.insert(Quantity::new(whose, metric, Some(at)), value);
+    }
+
+    /// The value recorded for a quantity.
+    pub fn get(&self, whose: impl Into<Whose>, metric: Metric, at: Option<f64>) -> Option<Value> {
+        self.values.get(&Quantity::new(whose, metric, at)).copied()
+    }
+
+    /// Says why some rows are missing, though the method applies.
+    pub fn omit(&mut self, reason: impl Into<String>) {
+        let reason = reason.into();
+        if !self.reasons.contains(&reason) {
+            self.reasons.push(reason);
+        }
+    }
+
+    /// Lets a method go on after one of its parts is refused: `None`, with the reason noted.
+    pub fn attempt<T>(&mut self, part: Outcome<T>) -> Outcome<Option<T>> {
+        match part {
+            Err(Refusal::Because(reason)) => {
+                self.omit(reason);
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    /// The first value for a quantity stands.
+    pub(super) fn insert(&mut self, quantity: Quantity, value: Value) {
+        if [value.value, value.low, value.high].iter().any(|number| number.is_nan()) {
+            self.omit(format!("`{}` is past the range of floating point", quantity.metric));
+        } else {
+            self.values.entry(quantity).or_insert(value);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! One way to get numbers without simulating.
+
+use fairq_model::Interrupted;
+
+use super::{Findings, Problem};
+
+/// A formula or an algorithm that [`solve`](crate::solve) can use.
+#[derive(Debug, Clone, Copy)]
+pub struct Method {
+    name: &'static str,
+    description: &'static str,
+    pub(super) is_truth: bool,
+    pub(super) apply: Apply,
+}
+
+type Apply = fn(&Problem, &mut Findings) -> Outcome;
+
+impl Method {
+    /// A method whose values are exact, or numerical within a bound.
+    pub(crate) const fn truth(name: &'static str, description: &'static str, apply: Apply) -> Self {
+        Self { name, description, is_truth: true, apply }
+    }
+
+    /// A method whose values are approximations or limits.
+    pub(crate) const fn approximate(
+        name: &'static str,
+        description: &'static str,
+        apply: Apply,
+    ) -> Self {
+        Self { name, description, is_truth: false, apply }
+    }
+
+    /// Its name in rows, and for [`SolveOptions::method`](crate::SolveOptions::method).
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it gives and when, in one line.
+    pub fn description(&self) -> &'static str {
+        self.description
+    }
+}
+
+/// How a method ended. What it had found before a refusal is kept.
+pub(crate) type Outcome<T = ()> = Result<T, Refusal>;
+
+/// Why a method stopped.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Refusal {
+    /// The reason as users read it after the method's name: "needs Poisson arrivals".
+    Because(String),
+    Interrupted,
+}
+
+impl Refusal {
+    pub fn because(reason: impl Into<String>) -> Self {
+        Self::Because(reason.into())
+    }
+
+    /// Refuses for `reason` unless `condition` holds.
+    pub fn unless(condition: bool, reason: &str) -> Outcome {
+        if condition { Ok(()) } else { Err(Self::because(reason)) }
+    }
+}
+
+impl From<Interrupted> for Refusal {
+    fn from(_: Interrupted) -> Self {
+        Self::Interrupted
+    }
+}

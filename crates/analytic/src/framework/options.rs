@@ -1,0 +1,70 @@
+//! What a caller can ask of [`solve`](crate::solve), and how it can fail.
+
+use fairq_model::{Interrupted, Invalid, Metric};
+
+/// How much work to spend. It is judged by prediction, so results never depend on the clock.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// True values that take a few milliseconds at most, whatever `[measure]` lists.
+    Cheap,
+    /// Whatever is quick, and whatever `[measure]` or the options ask for, however slow.
+    #[default]
+    Ordinary,
+}
+
+/// Which methods to use, and for what.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// Use this one of [`methods`](crate::methods) alone. It is an error if it does not apply.
+    pub method: Option<String>,
+    /// How much work to spend.
+    pub effort: Effort,
+    /// Give these metrics alone, each from the first method with a true value for it.
+    pub only: Option<Vec<Metric>>,
+}
+
+/// Why there are no results.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// No method has the name given.
+    #[error("there is no method `{name}`")]
+    UnknownMethod {
+        /// The name given.
+        name: String,
+        /// The nearest name, if one is near.
+        nearest: Option<&'static str>,
+    },
+    /// The method named gives nothing for this scenario.
+    #[error("the method `{method}` does not apply: {reason}")]
+    NotApplicable {
+        /// Its name.
+        method: &'static str,
+        /// Why not.
+        reason: String,
+    },
+    /// A point of the scenario's measure is out of range.
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    /// The monitor asked to stop.
+    #[error(transparent)]
+    Interrupted(#[from] Interrupted),
+}
+
+impl SolveError {
+    /// What to do about it.
+    pub fn remedy(&self) -> Option<String> {
+        match self {
+            Self::UnknownMethod { nearest, .. } => {
+                let names: Vec<_> = crate::methods().iter().map(|method| method.name()).collect();
+                let guess = nearest.map(|name| format!("did you mean `{name}`? "));
+                Some(format!("{}the methods are {}", guess.unwrap_or_default(), names.join(", ")))
+            }
+            Self::NotApplicable { .. } => Some("name no method, to use all that apply".into()),
+            Self::Invalid(invalid) => Some(invalid.remedy.clone()),
+            Self::Interrupted(_) => None,
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What a method is asked, and how much it may spend.
+
+use std::cell::Cell;
+
+use fairq_model::{Argument, Measure, Metric, Monitor};
+
+use super::{Effort, Findings, Outcome, Refusal, SolveOptions, System, Value, Whose, derive};
+
+/// The most memory that a method may take.
+pub(crate) const MAX_BYTES: f64 = 2.0 * 1024.0 * 1024.0 * 1024.0;
+
+/// Work is counted in steps of about a nanosecond: one multiply-add in a plain loop.
+const CHEAP_WORK: f64 = 1e7;
+const UNASKED_WORK: f64 = 2e8;
+/// The means are what `solve` is run for, so they are worth a wait.
+const MEANS_WORK: f64 = 3e9;
+
+/// One method's view of a call to `solve`.
+pub(crate) struct Problem<'a> {
+    pub system: &'a System,
+    pub measure: &'a Measure,
+    pub monitor: &'a dyn Monitor,
+    pub(super) options: &'a SolveOptions,
+    pub(super) capacity: f64,
+    /// The true values that earlier methods gave.
+    pub(super) settled: &'a Findings,
+    pub(super) is_truth: bool,
+    /// Whether the method was told that something is known already.
+    pub(super) forestalled: Cell<bool>,
+}
+
+impl Problem<'_> {
+    pub fn effort(&self) -> Effort {
+        self.options.effort
+    }
+
+    /// Whether the caller named this method.
+    pub fn is_named(&self) -> bool {
+        self.options.method.is_some()
+    }
+
+    /// Each `at` of `metric`, ascending. Sizes are service times.
+    pub fn points(&self, metric: Metric) -> Vec<f64> {
+        if !self.is_relevant(metric) {
+            return Vec::new();
+        }
+        let unit = if metric.argument() == Some(Argument::Size) { self.capacity } else { 1.0 };
+        self.measure.points(metric).into_iter().flatten().map(|at| at / unit).collect()
+    }
+
+    /// Whether `metric` is worth any work: the caller needs it, and for some class no earlier
+    /// method has given its true value. Unwanted findings are dropped, so cheap ones need no test.
+    pub fn wants(&self, metric: Metric) -> bool {
+        (0..self.system.classes.len()).any(|class| self.wants_of(class, metric))
+    }
+
+    /// [`Problem::wants`], for one class or for [`Whose::All`].
+    pub fn wants_of(&self, whose: impl Into<Whose>, metric: Metric) -> bool {
+        let (whose, rows) = (whose.into(), self.rows(metric));
+        let open = |&at: &Option<f64>| !self.is_truth || self.known(whose, metric, at).is_none();
+        let wanted = rows.iter().any(open);
+        self.forestalled.set(self.forestalled.get() || !(wanted || rows.is_empty()));
+        wanted
+    }
+
+    /// The true value of a quantity, if an earlier method gave it.
+    pub fn known(&self, whose: impl Into<Whose>, metric: Metric, at: Option<f64>) -> Option<Value> {
+        self.settled.get(whose, metric, at)
+    }
+
+    /// The most work, in steps of about a nanosecond, that a method may spend on `metric`.
+    pub fn budget(&self, metric: Metric) -> f64 {
+        match self.effort() {
+            Effort::Cheap => CHEAP_WORK,
+            _ if self.is_asked(metric) => f64::INFINITY,
+            _ if derive::MEANS.contains(&metric) => MEANS_WORK,
+            _ => UNASKED_WORK,
+        }
+    }
+
+    /// Refuses predicted `work` past the [`Problem::budget`], and says how to ask for it.
+    pub fn afford(&self, metric: Metric, work: f64) -> Outcome {
+        if work <= self.budget(metric) {
+            return Ok(());
+        }
+        Err(Refusal::because(format!(
+            "`{metric}` would be slow to compute: list it in `metrics` under [measure] to get it"
+        )))
+    }
+
+    /// Refuses to allocate past [`MAX_BYTES`].
+    pub fn afford_memory(&self, bytes: f64) -> Outcome {
+        Refusal::unless(bytes <= MAX_BYTES, "its state space would pass the limit of 2 GiB")
+    }
+
+    /// Whether the user asked for `metric`, so that it is computed however slow it is.
+    fn is_asked(&self, metric: Metric) -> bool {
+        let listed = self.measure.metrics.iter().chain(self.options.only.iter().flatten());
+        let has_points = match metric.argument() {
+            None => false,
+            // Listed levels serve both sojourns and waits.
+            Some(Argument::Probability) => self.measure.quantiles.is_some(),
+            Some(_) => true,
+        };
+        self.is_named() || has_points || self.feeds_any(metric, listed)
+    }
+
+    pub(super) fn is_relevant(&self, metric: Metric) -> bool {
+        self.options.only.as_ref().is_none_or(|only| self.feeds_any(metric, only.iter()))
+    }
+
+    fn feeds_any<'m>(&self, metric: Metric, mut goals: impl Iterator<Item = &'m Metric>) -> bool {
+        goals.any(|&goal| derive::feeds(self.system, metric, goal))
+    }
+
+    /// The `at` of each row of `metric` that the caller needs.
+    pub(super) fn rows(&self, metric: Metric) -> Vec<Option<f64>> {
+        match metric.argument() {
+            None => Vec::from_iter(self.is_relevant(metric).then_some(None)),
+            Some(_) => self.points(metric).into_iter().map(Some).collect(),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Trying each method in turn.
+
+use std::cell::Cell;
+
+use fairq_model::{Interrupted, Monitor, Results, Scenario, Skipped};
+
+use super::rows::{Entry, rows};
+use super::{Effort, Findings, Method, Problem, Refusal, SolveError, SolveOptions, System, derive};
+
+/// Every row that the methods give for `scenario`, and under `skipped` why the others give none.
+///
+/// Rows are ordered by class, metric and `at`, and then the most accurate comes first. A true
+/// value is given once, by the first of [`methods`](crate::methods) that has it; name a later
+/// method in the options to get a second opinion.
+pub fn solve(
+    scenario: &Scenario,
+    options: &SolveOptions,
+    monitor: &dyn Monitor,
+) -> Result<Results, SolveError> {
+    scenario.measure.check()?;
+    let system = System::of(&scenario.queue);
+    let mut solver = Solver::new(scenario, &system, options, monitor);
+    match &options.method {
+        None => solver.try_all()?,
+        Some(name) => solver.try_named(named(name)?)?,
+    }
+    let mut results = Results::of(scenario);
+    results.rows = rows(scenario, solver.entries, &solver.settled);
+    results.skipped = Some(solver.skipped);
+    Ok(results)
+}
+
+fn named(name: &str) -> Result<&'static Method, SolveError> {
+    let methods = crate::methods();
+    methods.iter().find(|method| method.name() == name).ok_or_else(|| {
+        let likeness = |known: &str| strsim::jaro_winkler(known, &name.to_lowercase());
+        let near = methods.iter().map(Method::name).filter(|known| likeness(known) > 0.8);
+        let nearest = near.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        SolveError::UnknownMethod { name: name.to_owned(), nearest }
+    })
+}
+
+struct Solver<'a> {
+    scenario: &'a Scenario,
+    system: &'a System,
+    options: &'a SolveOptions,
+    monitor: &'a dyn Monitor,
+    settled: Findings,
+    entries: Vec<Entry>,
+    skipped: Vec<Skipped>,
+}
+
+impl<'a> Solver<'a> {
+    fn new(
+        scenario: &'a Scenario,
+        system: &'a System,
+        options: &'a SolveOptions,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
+        let (settled, entries, skipped) = Default::default();
+        Self { scenario, system, options, monitor, settled, entries, skipped }
+    }
+
+    fn problem(&self, method: &Method) -> Problem<'_> {
+        Problem {
+            system: self.system,
+            measure: &self.scenario.measure,
+            monitor: self.monitor,
+            options: self.options,
+            capacity: self.scenario.queue.capacity(),
+            settled: &self.settled,
+            is_truth: method.is_truth,
+            forestalled: Cell::new(false),
+        }
+    }
+
+    fn try_all(&mut self) -> Result<(), Interrupted> {
+        let only = self.options.only.as_ref();
+        let truths_only = only.is_some() || self.options.effort == Effort::Cheap;
+        for method in crate::methods().iter().filter(|method| method.is_truth || !truths_only) {
+            let problem = self.problem(method);
+            if only.is_some_and(|only| !only.iter().any(|&metric| problem.wants(metric))) {
+                break;
+            }
+            self.try_one(method)?;
+        }
+        Ok(())
+    }
+
+    fn try_named(&mut self, method: &Method) -> Result<(), SolveError> {
+        self.try_one(method)?;
+        if self.entries.is_empty() {
+            let reason = self.skipped.pop().map(|skipped| skipped.reason).unwrap_or_default();
+            return Err(SolveError::NotApplicable { method: method.name(), reason });
+        }
+        if !method.is_truth && self.options.effort != Effort::Cheap {
+            // The true values are not shown, but they give the approximation its errors.
+            let mut metrics: Vec<_> = self.entries.iter().map(|e| e.quantity.metric).collect();
+            metrics.sort();
+            metrics.dedup();
+            let options = SolveOptions { method: None, effort: Effort::Cheap, only: Some(metrics) };
+            let mut truths = Solver::new(self.scenario, self.system, &options, self.monitor);
+            truths.try_all()?;
+            self.settled = truths.settled;
+        }
+        Ok(())
+    }
+
+    fn try_one(&mut self, method: &Method) -> Result<(), Interrupted> {
+        self.monitor.check()?;
+        let (problem, mut found) = (self.problem(method), Findings::default());
+        match (method.apply)(&problem, &mut found) {
+            Err(Refusal::Interrupted) => return Err(Interrupted),
+            Err(Refusal::Because(reason)) => found.omit(reason),
+            Ok(()) => {}
+        }
+        if !found.values.is_empty() {
+            derive::complete(&problem, &mut found);
+        }
+        let forestalled = problem.forestalled.get() || !found.values.is_empty();
+        let before = self.entries.len();
+        self.record(method, &found);
+        if self.entries.len() == before && found.reasons.is_empty() {
+            found.omit(if forestalled && self.options.method.is_none() {
+                "adds nothing to the methods used; name it for a second opinion"
+            } else {
+                "gives none of the rows asked for"
+            });
+        }
+        if !found.reasons.is_empty() {
+            self.skipped.push(Skipped::new(method.name(), found.reasons.join("; ")));
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, method: &Method, found: &Findings) {
+        for (&quantity, &value) in &found.values {
+            if value.kind.is_truth() {
+                if self.settled.values.contains_key(&quantity) {
+                    continue;
+                }
+                self.settled.insert(quantity, value);
+            }
+            if self.options.only.as_ref().is_none_or(|only| only.contains(&quantity.metric)) {
+                self.entries.push(Entry { quantity, value, method: method.name() });
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A number with how far it can be trusted.
+
+use fairq_model::Kind;
+
+/// A value, and for a numerical one the range that holds the truth. Otherwise `low` and `high`
+/// equal `value`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Value {
+    pub kind: Kind,
+    pub value: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Value {
+    pub fn exact(value: f64) -> Self {
+        Self { kind: Kind::Exact, value, low: value, high: value }
+    }
+
+    pub fn approximation(value: f64) -> Self {
+        Self { kind: Kind::Approximation, ..Self::exact(value) }
+    }
+
+    pub fn limit(value: f64) -> Self {
+        Self { kind: Kind::Limit, ..Self::exact(value) }
+    }
+
+    /// Within `error` of the truth, which is never negative.
+    pub fn numerical(value: f64, error: f64) -> Self {
+        Self::between(value, (value - error).max(0.0), value + error)
+    }
+
+    /// The truth lies from `low` to `high`.
+    pub fn between(value: f64, low: f64, high: f64) -> Self {
+        Self { kind: Kind::Numerical, value, low, high }
+    }
+
+    /// The image under a function that rises or falls throughout.
+    pub fn map(self, monotone: impl Fn(f64) -> f64) -> Self {
+        let [value, one, other] = [self.value, self.low, self.high].map(monotone);
+        Self { kind: self.kind, value, low: one.min(other), high: one.max(other) }
+    }
+
+    /// This value times `factor`, where 0 times infinity is 0: a class that never arrives.
+    pub fn times(self, factor: f64) -> Self {
+        self.map(|value| if factor == 0.0 || value == 0.0 { 0.0 } else { value * factor })
+    }
+
+    /// 0 for the most trustworthy kind.
+    pub(super) fn rank(self) -> u8 {
+        match self.kind {
+            Kind::Exact => 0,
+            Kind::Numerical => 1,
+            Kind::Approximation => 2,
+            _ => 3,
+        }
+    }
+}
+
+impl std::ops::Add for Value {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let kind = if self.rank() > other.rank() { self.kind } else { other.kind };
+        let value = self.value + other.value;
+        Self { kind, value, low: self.low + other.low, high: self.high + other.high }
+    }
+}
+
+impl std::iter::Sum for Value {
+    fn sum<I: Iterator<Item = Self>>(values: I) -> Self {
+        values.fold(Self::exact(0.0), |total, value| total + value)
+    }
+}
