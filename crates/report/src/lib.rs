@@ -1,1 +1,29 @@
-//! Tables, CSV, JSON, JUnit, plots and HTML reports for fairq.
+//! Results in the forms that people and programs read.
+//!
+//! | form | of one [`Results`](fairq_model::Results) or a [`Sweep`] | building blocks |
+//! | --- | --- | --- |
+//! | terminal | [`terminal::results`], [`terminal::sweep`] | [`Table`], [`digits`], [`summary`] |
+//! | JSON | [`json::write`] | [`AtPoint`] |
+//! | CSV | [`csv::rows`], [`csv::sweep`] | [`csv::Writer`] |
+//! | HTML, SVG | [`Page::of_results`], [`Page::of_sweep`] | [`Page`], [`plot`], [`figures`] |
+//!
+//! The same input gives the same bytes, and users' text stays text in every form. A [`Folder`]
+//! stores files without harm to anyone else's.
+
+pub mod csv;
+pub mod digits;
+pub mod figures;
+mod folder;
+pub mod json;
+mod page;
+pub mod plot;
+pub mod summary;
+mod sweep;
+mod table;
+pub mod terminal;
+pub mod text;
+
+pub use folder::{File, Folder, FolderError};
+pub use page::Page;
+pub use sweep::{AtPoint, Point, PointResults, Sweep};
+pub use table::{Cell, Table};

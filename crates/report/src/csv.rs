@@ -1,0 +1,145 @@
+//! CSV output that pandas, R and spreadsheets read with no options.
+
+use std::io::{self, Write};
+
+use fairq_model::{Row, Trace};
+use serde_json::Value;
+
+use crate::Sweep;
+
+/// The columns of a result row.
+pub const ROW_COLUMNS: [&str; 8] =
+    ["class", "metric", "at", "value", "low", "high", "kind", "method"];
+
+/// Writes records field by field. It buffers: call [`Writer::finish`].
+pub struct Writer<W: Write> {
+    csv: csv::Writer<W>,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts with a header of `names`.
+    pub fn new<'a>(out: W, names: impl IntoIterator<Item = &'a str>) -> io::Result<Self> {
+        let csv = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
+        let mut writer = Self { csv };
+        names.into_iter().try_for_each(|name| writer.text(name))?;
+        writer.end_record()?;
+        Ok(writer)
+    }
+
+    /// Text. What a spreadsheet would take for a formula gets a leading apostrophe.
+    pub fn text(&mut self, text: &str) -> io::Result<()> {
+        // Looking past apostrophes lets a reader undo this without doubt.
+        if text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']) {
+            self.field(&format!("'{text}"))
+        } else {
+            self.field(text)
+        }
+    }
+
+    /// A number with every digit that it needs, `inf`, or nothing.
+    pub fn number(&mut self, number: impl Into<Option<f64>>) -> io::Result<()> {
+        match number.into() {
+            Some(number) if !number.is_nan() => self.field(ryu::Buffer::new().format(number)),
+            _ => self.field(""),
+        }
+    }
+
+    /// The value of a swept key. A table or a list is written as JSON.
+    pub fn value(&mut self, value: &Value) -> io::Result<()> {
+        match value {
+            Value::Null => self.field(""),
+            Value::String(text) => self.text(text),
+            other => self.field(&other.to_string()),
+        }
+    }
+
+    /// The fields of [`ROW_COLUMNS`], which end the record.
+    pub fn row(&mut self, row: &Row) -> io::Result<()> {
+        self.text(&row.class)?;
+        self.text(row.metric.name())?;
+        [row.at, row.value, row.low, row.high].into_iter().try_for_each(|x| self.number(x))?;
+        self.text(row.kind.name())?;
+        self.text(&row.method)?;
+        self.end_record()
+    }
+
+    /// Ends the line.
+    pub fn end_record(&mut self) -> io::Result<()> {
+        self.csv.write_record(None::<&[u8]>).map_err(cause)
+    }
+
+    /// Writes what is still buffered.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.csv.flush()
+    }
+
+    fn field(&mut self, field: &str) -> io::Result<()> {
+        self.csv.write_field(field).map_err(cause)
+    }
+}
+
+/// The crate's own conversion hides the kind of error, and with it a closed pipe.
+fn cause(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+/// Result rows under [`ROW_COLUMNS`].
+pub fn rows(out: impl Write, rows: &[Row]) -> io::Result<()> {
+    let mut writer = Writer::new(out, ROW_COLUMNS)?;
+    rows.iter().try_for_each(|row| writer.row(row))?;
+    writer.finish()
+}
+
+/// The rows of every point, after a column for each swept key.
+pub fn sweep(out: impl Write, sweep: &Sweep) -> io::Result<()> {
+    let keys = sweep.keys();
+    let mut writer = Writer::new(out, keys.iter().copied().chain(ROW_COLUMNS))?;
+    for (point, results) in sweep.results() {
+        for row in &results.rows {
+            for &key in &keys {
+                writer.value(point.get(key).unwrap_or(&Value::Null))?;
+            }
+            writer.row(row)?;
+        }
+    }
+    writer.finish()
+}
+
+/// The rows of each replication, after its number. The first is 1.
+pub fn replications(out: impl Write, replications: &[Vec<Row>]) -> io::Result<()> {
+    let mut writer = Writer::new(out, ["replication"].into_iter().chain(ROW_COLUMNS))?;
+    for (number, rows) in (1u64..).zip(replications) {
+        for row in rows {
+            writer.value(&number.into())?;
+            writer.row(row)?;
+        }
+    }
+    writer.finish()
+}
+
+/// A line for each job of `trace`, numbered from 1, with times on the trace's own clock.
+///
+/// `served` has each job's start and departure, in input order, on the clock of its `arrival`.
+pub fn jobs(
+    out: impl Write,
+    trace: &Trace,
+    served: impl IntoIterator<Item = (f64, f64)>,
+) -> io::Result<()> {
+    let names = ["job", "class", "arrival", "size", "start", "departure", "sojourn"];
+    let mut writer = Writer::new(out, names)?;
+    let origin = trace.origin;
+    for (index, (job, (start, departure))) in trace.jobs.iter().zip(served).enumerate() {
+        writer.field(&(index + 1).to_string())?;
+        writer.text(&trace.classes[job.class as usize])?;
+        // The sojourn is taken before the origin is added, which would cost it digits.
+        let sojourn = departure - job.arrival;
+        [origin + job.arrival, job.size, origin + start, origin + departure, sojourn]
+            .into_iter()
+            .try_for_each(|number| writer.number(number))?;
+        writer.end_record()?;
+    }
+    writer.finish()
+}

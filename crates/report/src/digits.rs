@@ -1,0 +1,126 @@
+//! Numbers rounded to the digits that are known.
+
+use fairq_model::Row;
+use fairq_model::number::brief;
+
+use crate::Cell;
+
+/// The most significant digits shown; JSON and CSV have them all.
+const MOST: i32 = 6;
+
+/// A row's value and its interval.
+pub fn row(row: &Row) -> Cell {
+    match (row.value, row.low, row.high) {
+        (Some(value), Some(low), Some(high)) => interval(value, low, high),
+        (value, ..) => number(value),
+    }
+}
+
+/// A number to six significant digits, or `n/a`.
+pub fn number(value: impl Into<Option<f64>>) -> Cell {
+    Cell::number(value.into().map_or_else(|| "n/a".to_owned(), brief))
+}
+
+/// `value ± half-width`, both to the place of the half-width's second digit.
+///
+/// The half-width is the longer arm, rounded up. A lopsided interval is given by its ends.
+pub fn interval(value: f64, low: f64, high: f64) -> Cell {
+    let (below, above) = (value - low, high - value);
+    let arm = below.max(above);
+    if !value.is_finite() || arm <= value.abs() * 10f64.powi(-MOST) {
+        return number(value);
+    }
+    let is_even = arm.is_finite() && arm <= 2.0 * below.min(above);
+    let known_to = if is_even { arm } else { below.min(above).max(value.abs() * 1e-3) };
+    let known_to = if known_to > 0.0 && known_to.is_finite() { known_to } else { arm };
+    if !known_to.is_finite() {
+        return number(value).note(format!("({} to {})", brief(low), brief(high)));
+    }
+    let mut place = exponent(known_to) - 1;
+    if value != 0.0 {
+        place = place.max(exponent(value) + 1 - MOST);
+    }
+    let show = |number, rounding| at_place(number, place, value.abs().max(known_to), rounding);
+    Cell::number(show(value, f64::round)).note(if is_even {
+        format!("± {}", show(arm, up))
+    } else {
+        format!("({} to {})", show(low, down), show(high, up))
+    })
+}
+
+// The slack keeps 0.30000000000000004 from becoming 0.31.
+fn up(units: f64) -> f64 {
+    (units - 1e-6).ceil()
+}
+
+fn down(units: f64) -> f64 {
+    -up(-units)
+}
+
+fn exponent(value: f64) -> i32 {
+    (value.abs().log10() + 1e-9).floor() as i32
+}
+
+/// `value` as a multiple of `10^place`, in the notation that suits numbers near `scale`.
+fn at_place(value: f64, place: i32, scale: f64, rounding: fn(f64) -> f64) -> String {
+    let unit = 10f64.powi(place);
+    let rounded = rounding(value / unit) * unit + 0.0;
+    if !rounded.is_finite() {
+        brief(value)
+    } else if rounded == 0.0 {
+        "0".to_owned()
+    } else if (1e-4..1e7).contains(&scale) && rounded.abs() < 1e9 {
+        format!("{rounded:.*}", (-place).max(0) as usize)
+    } else {
+        format!("{rounded:.*e}", (exponent(rounded) - place).clamp(0, MOST - 1) as usize)
+    }
+}
+
+/// A signed fraction in percent, to about two digits: `+3.2%`.
+pub fn percent(fraction: f64) -> String {
+    let percent = 100.0 * fraction;
+    match percent.abs() {
+        size if size < 1e-7 => "0%".to_owned(),
+        size if !(0.001..1e5).contains(&size) => format!("{percent:+.1e}%"),
+        size => format!("{percent:+.*}%", (1 - exponent(size)).max(0) as usize),
+    }
+}
+
+/// A count with its thousands set apart: `10,000,123`.
+pub fn count(count: u64) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", self::count(thousands), count % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_stop_where_their_intervals_do() {
+        for (value, low, high, shown) in [
+            (13.80952, 13.7561, 13.86294, "13.810 ± 0.054"),
+            (20.9, 20.7, 21.1, "20.90 ± 0.20"),
+            (123456.0, 122222.0, 124690.0, "123500 ± 1300"),
+            (1.23456e-6, 1.2e-6, 1.26912e-6, "1.235e-6 ± 3.5e-8"),
+            (9.87654e9, 9.8e9, 9.95308e9, "9.877e9 ± 7.7e7"),
+            (0.0, 0.0, 3.1e-6, "0 (0 to 3.1e-6)"),
+            (10.123, 9.9, 14.01, "10.12 (9.90 to 14.01)"),
+            (5.4321, 4.0, f64::INFINITY, "5.4 (4.0 to inf)"),
+            (0.0, 0.0, f64::INFINITY, "0 (0 to inf)"),
+            (1.0 / 3.0, 0.33333333, 0.33333334, "0.333333"),
+            (0.0, 0.0, 0.0, "0"),
+            (f64::INFINITY, f64::INFINITY, f64::INFINITY, "inf"),
+        ] {
+            assert_eq!(interval(value, low, high).to_string(), shown);
+        }
+    }
+
+    #[test]
+    fn percents_and_counts() {
+        assert_eq!([0.0321, -0.5, 1e-16, 4.2e-4].map(percent), ["+3.2%", "-50%", "0%", "+0.042%"]);
+        assert_eq!([7, 1000, 10_000_123].map(count), ["7", "1,000", "10,000,123"]);
+    }
+}

@@ -1,0 +1,78 @@
+//! Plots against time or size.
+
+use fairq_model::{ALL, Argument, Row};
+
+use super::{class_key, datum, series, variant};
+use crate::plot::{Axis, Datum, Plot};
+use crate::summary::ClassNames;
+use crate::text::grouped;
+
+/// A row, the x that orders it, and how it is drawn.
+pub(super) type Placed<'a> = (&'a Row, f64, Datum);
+
+/// Adds a series for each class and variant among `placed`.
+pub(super) fn add_curves<'a>(
+    plot: &mut Plot,
+    placed: impl IntoIterator<Item = Placed<'a>>,
+    names: &ClassNames,
+) {
+    let keyed = placed.into_iter().filter(|(row, ..)| row.class != ALL).filter_map(|placed| {
+        Some(((class_key(names, &placed.0.class)?, variant(placed.0)), placed))
+    });
+    for ((class, _), mut placed) in grouped(keyed) {
+        placed.sort_by(|a, b| a.1.total_cmp(&b.1));
+        plot.add(series(placed[0].0, class, placed.iter().map(|(.., datum)| *datum)));
+    }
+}
+
+/// `P(subject > t)`, from tail rows and from quantile rows, which are the same curve turned over.
+pub(super) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
+    let placed = rows.iter().filter_map(|&row| match row.metric.argument()? {
+        Argument::Time => Some((row, row.at?, datum(row.at?, row, 1.0)?)),
+        // A quantile of 0 lies in the jump at 0, and not on the curve.
+        _ if row.value? == 0.0 => None,
+        _ => Some((row, row.value?, datum(1.0 - row.at?, row, 1.0)?.transposed())),
+    });
+    let placed: Vec<Placed> = placed.collect();
+    let times = || placed.iter().map(|(_, time, _)| *time).filter(|time| time.is_finite());
+    // Light tails are straight against linear time; heavy ones need a log scale to be seen at all.
+    let is_wide = times().fold(0.0, f64::max) > 3e3 * times().fold(f64::INFINITY, f64::min);
+    let x = if is_wide { Axis::suiting("time t", times()) } else { Axis::linear("time t") };
+    let y = Axis::log(format!("P({subject} > t)")).including(1.0);
+    let mut plot = Plot::new(format!("Tail of the {subject} time"), x.including(0.0), y);
+    add_curves(&mut plot, placed, names);
+    plot
+}
+
+/// The mean sojourn time given the size, over the time that the job would need alone.
+pub(super) fn slowdown(rows: &[&Row], capacity: f64, names: &ClassNames) -> Plot {
+    let has_truth = rows.iter().any(|row| row.kind.is_truth());
+    // Limits can be far off, and would hide the rest. Their errors have a plot of their own.
+    let rows = rows.iter().filter(|row| !(has_truth && row.kind == fairq_model::Kind::Limit));
+    let placed = rows.filter_map(|&row| {
+        let size = row.at.filter(|&size| size > 0.0)?;
+        Some((row, size, datum(size, row, capacity / size)?))
+    });
+    let placed: Vec<Placed> = placed.collect();
+    let slowdowns = placed.iter().filter_map(|(row, size, _)| Some(row.value? * capacity / size));
+    let y = Axis::suiting("mean slowdown", slowdowns).including(1.0);
+    let mut plot = Plot::new("Slowdown against size", size_axis(&placed), y);
+    add_curves(&mut plot, placed, names);
+    plot
+}
+
+/// The relative error of each approximation to the mean sojourn time given the size.
+pub(super) fn errors(rows: &[&Row], names: &ClassNames) -> Plot {
+    let placed = rows
+        .iter()
+        .filter_map(|&row| Some((row, row.at?, Datum::new(row.at?, 100.0 * row.relative_error?))));
+    let placed: Vec<Placed> = placed.collect();
+    let y = Axis::linear("error in the mean sojourn (%)").including(0.0);
+    let mut plot = Plot::new("Error of approximations against size", size_axis(&placed), y);
+    add_curves(&mut plot, placed, names);
+    plot
+}
+
+fn size_axis(placed: &[Placed]) -> Axis {
+    Axis::suiting("job size", placed.iter().map(|(_, size, _)| *size))
+}

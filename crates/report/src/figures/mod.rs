@@ -1,0 +1,102 @@
+//! The standard plots of results.
+
+mod curves;
+mod means;
+mod sweep;
+
+use std::collections::HashMap;
+
+use fairq_model::{ALL, Kind, Metric, Results, Row};
+
+pub use sweep::of_sweep;
+
+use crate::plot::{Datum, Key, Plot, Series};
+use crate::summary::ClassNames;
+
+/// More classes than this cannot be told apart by colour.
+const MOST_CLASSES: usize = 8;
+
+/// Every plot that `results` have the rows for; `curves` has more rows for those that are curves.
+pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
+    let names = ClassNames::of(results);
+    let source = |metrics: &[Metric], asked: Metric| {
+        let has = |results: &Results| results.rows.iter().any(|row| row.metric == asked);
+        let source = curves.filter(|_| !has(results)).unwrap_or(results);
+        let rows = source.rows.iter().chain(&source.formulas);
+        let rows: Vec<&Row> = rows.filter(|row| metrics.contains(&row.metric)).collect();
+        (rows, caption(results, source))
+    };
+    let mut plots = vec![means::means(results, &names), means::deviations(results, &names)];
+    for (subject, tail, quantile) in [
+        ("sojourn", Metric::SojournTail, Metric::SojournQuantile),
+        ("wait", Metric::WaitTail, Metric::WaitQuantile),
+    ] {
+        let (rows, caption) = source(&[tail, quantile], tail);
+        plots.push(curves::tail(subject, &rows, &names).with_caption(caption));
+    }
+    let (rows, caption) = source(&[Metric::ConditionalSojourn], Metric::ConditionalSojourn);
+    let slowdown = curves::slowdown(&rows, results.overview.capacity, &names);
+    plots.push(slowdown.with_caption(caption));
+    plots.push(means::errors(results, &names));
+    plots.push(curves::errors(&rows, &names));
+    plots.retain(|plot| !plot.is_empty());
+    plots
+}
+
+fn caption(results: &Results, source: &Results) -> String {
+    let mut sentences = Vec::new();
+    if let (Some(jobs), Some(_)) = (source.jobs, source.confidence)
+        && !std::ptr::eq(results, source)
+    {
+        let jobs = crate::digits::count(jobs);
+        sentences.push(format!("From a separate run of {jobs} jobs with the same seed."));
+    }
+    if results.overview.classes.len() > MOST_CLASSES {
+        sentences.push(format!("The first {MOST_CLASSES} classes."));
+    }
+    sentences.join(" ")
+}
+
+/// The colour and marker of a class, the same in every plot; `None` for one that is not plotted.
+pub fn class_key(names: &ClassNames, class: &str) -> Option<Key> {
+    match names.position(class).filter(|&position| position < names.shown().len())? {
+        _ if class == ALL => Some(Key::neutral(ALL)),
+        position => (position < MOST_CLASSES).then(|| Key::new(position, names.label(class))),
+    }
+}
+
+/// A row's value and interval, times `factor`, above `x`.
+pub fn datum(x: f64, row: &Row, factor: f64) -> Option<Datum> {
+    let datum = Datum::new(x, row.value? * factor);
+    Some(match (row.low, row.high) {
+        (Some(low), Some(high)) => datum.y_range(low * factor, high * factor),
+        _ => datum,
+    })
+}
+
+/// What rows drawn as one series have in common: their dashes and their name in the legend.
+pub fn variant(row: &Row) -> Key {
+    const KNOWN: [&str; 4] = ["interpolation", "light-traffic", "heavy-traffic", "time-scale"];
+    match row.kind {
+        Kind::Approximation | Kind::Limit => {
+            let known = KNOWN.iter().position(|&method| method == row.method);
+            Key::new(1 + known.unwrap_or(KNOWN.len()), &row.method)
+        }
+        kind => Key::new(0, kind.name()),
+    }
+}
+
+/// Rows like `row` as a series: what was measured as points, a formula as a line.
+pub fn series(row: &Row, class: Key, data: impl IntoIterator<Item = Datum>) -> Series {
+    let is_measured = matches!(row.kind, Kind::Estimate | Kind::Observed);
+    let series = if is_measured { Series::points(class, data) } else { Series::line(class, data) };
+    series.variant(variant(row))
+}
+
+/// Each estimate that has a formula, with that formula's row.
+pub(crate) fn with_formulas(results: &Results) -> Vec<(&Row, &Row)> {
+    let key = |row: &Row| (row.class.clone(), row.metric, row.at.map(f64::to_bits));
+    let truths = results.formulas.iter().rev().filter(|row| row.kind.is_truth());
+    let truths: HashMap<_, _> = truths.map(|row| (key(row), row)).collect();
+    results.rows.iter().filter_map(|row| Some((row, *truths.get(&key(row))?))).collect()
+}

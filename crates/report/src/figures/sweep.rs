@@ -1,0 +1,51 @@
+//! Plots against a swept key.
+
+use fairq_model::{Kind, Metric, Row};
+
+use super::curves::{Placed, add_curves};
+use super::datum;
+use crate::plot::{Axis, Plot};
+use crate::summary::{ClassNames, quantity};
+use crate::text::{distinct, grouped};
+use crate::{Point, Sweep};
+
+const MOST_PLOTS: usize = 24;
+
+/// One quantity against the numeric key with the most values: a plot for each setting of the
+/// other keys, up to 24.
+pub fn of_sweep(sweep: &Sweep, metric: Metric, at: Option<f64>) -> Vec<Plot> {
+    let values = |key: &str| {
+        let numbers = sweep.results().filter_map(|(point, _)| point.get(key)?.as_f64());
+        distinct(numbers.map(f64::to_bits)).len()
+    };
+    let Some(key) = sweep.keys().into_iter().rev().max_by_key(|key| values(key)) else {
+        return Vec::new();
+    };
+    let classes = sweep.results().flat_map(|(_, results)| &results.overview.classes);
+    let names = ClassNames::new(classes.map(|class| class.name.as_str()));
+    let panels = grouped(sweep.results().filter_map(|(point, results)| {
+        let others: Point = point.clone().into_iter().filter(|(other, _)| other != key).collect();
+        Some((Sweep::describe(&others), (point.get(key)?.as_f64()?, results)))
+    }));
+    let label = quantity(metric, at);
+    let plot = |(setting, points): (String, Vec<(f64, &fairq_model::Results)>)| {
+        let rows = points.iter().flat_map(|&(x, results)| {
+            let rows = results.rows.iter().chain(&results.formulas);
+            rows.filter(|row| row.metric == metric && row.at == at).map(move |row| (x, row))
+        });
+        let rows: Vec<(f64, &Row)> = rows.filter(|(_, row)| row.kind != Kind::Limit).collect();
+        let placed = rows.iter().filter_map(|&(x, row)| Some((row, x, datum(x, row, 1.0)?)));
+        let x = Axis::suiting(key, points.iter().map(|(x, _)| *x));
+        let y = Axis::suiting(&label, rows.iter().filter_map(|(_, row)| row.value)).including(0.0);
+        let setting = if setting.is_empty() { setting } else { format!(": {setting}") };
+        let mut plot = Plot::new(format!("{} against {key}{setting}", capitalised(&label)), x, y);
+        add_curves(&mut plot, placed.collect::<Vec<Placed>>(), &names);
+        plot
+    };
+    panels.into_iter().take(MOST_PLOTS).map(plot).collect()
+}
+
+fn capitalised(text: &str) -> String {
+    let mut chars = text.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
+}

@@ -1,0 +1,155 @@
+//! An output folder in which only our own files are ever replaced.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+use std::{fmt::Write as _, fs};
+
+use sha2::{Digest, Sha256};
+
+/// A path inside a folder, with `/` between its parts, and the bytes that go there.
+pub type File = (String, Vec<u8>);
+
+/// The digest and name of each file that we wrote, in the format of `sha256sum`.
+const MANIFEST: &str = ".fairq-files";
+const LOCK: &str = ".fairq-lock";
+const PARTIAL: &str = ".fairq-partial";
+
+/// Why files could not be stored.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FolderError {
+    /// Something is in the way that fairq did not write, or that has been edited since.
+    #[error("{} exists, and is not as fairq wrote it", .0.display())]
+    NotOurs(PathBuf),
+    /// The operating system refused.
+    #[error("cannot write {}: {source}", path.display())]
+    Io {
+        /// The file or folder.
+        path: PathBuf,
+        /// Its reason.
+        source: io::Error,
+    },
+}
+
+/// A folder for reports. Each file appears whole or not at all, and two processes take turns.
+#[derive(Debug, Clone)]
+pub struct Folder {
+    path: PathBuf,
+}
+
+/// Pairs of a name and a digest.
+type Manifest = BTreeSet<(String, String)>;
+
+impl Folder {
+    /// Creates the folder if need be, and checks that files with these `names` could be written,
+    /// so that a refusal comes before any long work.
+    pub fn open(path: impl Into<PathBuf>, names: &[&str]) -> Result<Self, FolderError> {
+        let folder = Self { path: path.into() };
+        fs::create_dir_all(&folder.path).map_err(failed(&folder.path))?;
+        let _turn = folder.lock()?;
+        let probe = folder.path.join(PARTIAL);
+        fs::write(&probe, "")
+            .and_then(|()| fs::remove_file(&probe))
+            .map_err(failed(&folder.path))?;
+        let manifest = folder.manifest()?;
+        names.iter().try_for_each(|name| folder.claim(name, &manifest))?;
+        Ok(folder)
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Stores `files` in place of those that the last call stored, so that no stale plot stays.
+    ///
+    /// If any would replace a file that is not ours, nothing is written.
+    pub fn write(&self, files: &[File]) -> Result<(), FolderError> {
+        let _turn = self.lock()?;
+        let old = self.manifest()?;
+        let new: Manifest =
+            files.iter().map(|(name, bytes)| (name.clone(), digest(bytes))).collect();
+        // Listing both first keeps every file known as ours, wherever a crash may fall.
+        let both = &old | &new;
+        files.iter().try_for_each(|(name, _)| self.claim(name, &both))?;
+        self.store_manifest(&both)?;
+        files.iter().try_for_each(|(name, bytes)| self.store(name, bytes))?;
+        let kept: BTreeSet<&String> = files.iter().map(|(name, _)| name).collect();
+        for (name, _) in old.iter().filter(|(name, _)| !kept.contains(name)) {
+            let path = self.path.join(name);
+            if path.is_file() && self.claim(name, &old).is_ok() {
+                fs::remove_file(&path).map_err(failed(&path))?;
+            }
+        }
+        self.store_manifest(&new)
+    }
+
+    fn lock(&self) -> Result<fs::File, FolderError> {
+        let file = fs::File::options().create(true).append(true).open(self.path.join(LOCK));
+        let file = file.map_err(failed(&self.path))?;
+        match file.lock() {
+            // Some network file systems have no locks; that should not cost the user a report.
+            Err(error) if error.kind() != io::ErrorKind::Unsupported => {
+                Err(failed(&self.path)(error))
+            }
+            _ => Ok(file),
+        }
+    }
+
+    /// Whether `name` is free, or holds what `manifest` says that we put there.
+    fn claim(&self, name: &str, manifest: &Manifest) -> Result<(), FolderError> {
+        let path = self.path.join(name);
+        let is_inside = Path::new(name).components().all(|c| matches!(c, Component::Normal(_)));
+        let is_ours = is_inside
+            && match fs::symlink_metadata(&path) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => true,
+                Err(error) => return Err(failed(&path)(error)),
+                Ok(found) if found.is_file() => {
+                    let bytes = fs::read(&path).map_err(failed(&path))?;
+                    manifest.contains(&(name.to_owned(), digest(&bytes)))
+                }
+                Ok(_) => false,
+            };
+        if is_ours { Ok(()) } else { Err(FolderError::NotOurs(path)) }
+    }
+
+    fn manifest(&self) -> Result<Manifest, FolderError> {
+        let path = self.path.join(MANIFEST);
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+            read => read.map_err(failed(&path))?,
+        };
+        let text = String::from_utf8_lossy(&bytes);
+        let entries = text.lines().filter_map(|line| line.split_once("  "));
+        Ok(entries.map(|(digest, name)| (name.to_owned(), digest.to_owned())).collect())
+    }
+
+    fn store_manifest(&self, manifest: &Manifest) -> Result<(), FolderError> {
+        let lines = manifest.iter().map(|(name, digest)| format!("{digest}  {name}\n"));
+        self.store(MANIFEST, lines.collect::<String>().as_bytes())
+    }
+
+    fn store(&self, name: &str, bytes: &[u8]) -> Result<(), FolderError> {
+        let (path, partial) = (self.path.join(name), self.path.join(PARTIAL));
+        let attempt = || {
+            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
+            let mut file = fs::File::create(&partial)?;
+            file.write_all(bytes)?;
+            file.sync_data()?;
+            fs::rename(&partial, &path)
+        };
+        attempt().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(failed(&path))
+    }
+}
+
+fn failed(path: &Path) -> impl Fn(io::Error) -> FolderError + '_ {
+    |source| FolderError::Io { path: path.to_owned(), source }
+}
+
+fn digest(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().fold(String::new(), |mut hex, byte| {
+        let _ = write!(hex, "{byte:02x}");
+        hex
+    })
+}

@@ -1,0 +1,137 @@
+//! The markup of a page.
+
+use fairq_model::VERSION;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::{Block, Page};
+use crate::digits::count;
+use crate::text::{printable, printable_lines};
+use crate::{Cell, Table};
+
+/// Past this many cells a browser slows down, and a reader wants the CSV.
+const MOST_CELLS: usize = 20_000;
+
+pub(super) fn page(page: &Page) -> String {
+    let is_heading = |block: Option<&Block>| matches!(block, None | Some(Block::Heading(_)));
+    let body = (page.body.iter().enumerate())
+        .filter(|&(at, block)| !(is_heading(Some(block)) && is_heading(page.body.get(at + 1))));
+    let markup = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy"
+                    content="default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+                meta name="generator" content={ "fairq " (VERSION) };
+                // Without an icon of its own, a page makes the browser ask for one.
+                link rel="icon" href="data:,";
+                title { (printable(&page.title)) }
+                style { (PreEscaped(include_str!("style.css").replace('\r', ""))) }
+            }
+            body {
+                (opening(page))
+                @for (_, each) in body { (block(each)) "\n" }
+                h2 { "To reproduce" }
+                p { "Made by fairq " (VERSION) "." }
+                @for each in &page.sources { (block(each)) }
+            }
+        }
+    };
+    markup.into_string() + "\n"
+}
+
+fn opening(page: &Page) -> Markup {
+    html! {
+        header {
+            h1 { (printable(&page.title)) }
+            @for line in &page.subtitles { p { (prose(line)) } }
+        }
+        @if !page.findings.is_empty() {
+            h2 { "Findings" }
+            ul { @for finding in &page.findings { li { (prose(finding)) } } }
+        }
+        @if !page.warnings.is_empty() {
+            h2 { "Warnings" }
+            @for warning in &page.warnings {
+                p.warning { code { (printable(&warning.code)) } " " (prose(&warning.message)) }
+            }
+        }
+    }
+}
+
+fn block(block: &Block) -> Markup {
+    html! {
+        @match block {
+            Block::Heading(text) => h2 { (printable(text)) },
+            Block::Text(text) => p { (prose(text)) },
+            Block::Code(text) => pre { (printable_lines(text)) },
+            Block::Table(cells) => (table(cells)),
+            Block::Notes(notes) => {
+                h3 { (notes.heading) }
+                ul { @for item in &notes.items { li { (prose(item)) } } }
+            },
+            Block::Plots(plots) => div.plots {
+                @for plot in plots {
+                    figure {
+                        (PreEscaped(plot.to_svg()))
+                        @if !plot.caption().is_empty() { figcaption { (prose(plot.caption())) } }
+                    }
+                }
+            },
+        }
+    }
+}
+
+/// Text in which pairs of backticks mark code, as they do in messages.
+fn prose(text: &str) -> Markup {
+    let text = printable(text);
+    if text.matches('`').count() % 2 == 1 {
+        return html! { (text) };
+    }
+    html! {
+        @for (index, part) in text.split('`').enumerate() {
+            @if index % 2 == 1 { code { (part) } } @else { (part) }
+        }
+    }
+}
+
+fn table(table: &Table) -> Markup {
+    let numeric: Vec<bool> = (0..table.header.len()).map(|at| table.is_numeric(at)).collect();
+    let shown = table.rows.len().min((MOST_CELLS / numeric.len().max(1)).max(1));
+    html! {
+        div.table { table {
+            thead { tr {
+                @for (cell, &is_numeric) in table.header.iter().zip(&numeric) {
+                    th.number[is_numeric] colspan=[is_numeric.then_some(2)] {
+                        (printable(&cell.text))
+                        @if !cell.note.is_empty() { small { (printable(&cell.note)) } }
+                    }
+                }
+            } }
+            tbody { @for cells in &table.rows[..shown] { (row(cells, &numeric, table.keys)) } }
+        } }
+        @if shown < table.rows.len() {
+            p { "The first " (count(shown as u64)) " of " (count(table.rows.len() as u64)) " rows." }
+        }
+    }
+}
+
+/// A number and its note take a column each, so that both line up.
+fn row(cells: &[Cell], numeric: &[bool], keys: usize) -> Markup {
+    let is_indented = cells.first().is_some_and(|cell| cell.text.starts_with(' '));
+    html! {
+        tr.under[is_indented] {
+            @for (column, (cell, &is_numeric)) in cells.iter().zip(numeric).enumerate() {
+                @if is_numeric {
+                    td.number { (printable(&cell.text)) }
+                    td.note { (printable(&cell.note)) }
+                } @else if column < keys {
+                    th scope="row" { (printable(&cell.to_string())) }
+                } @else {
+                    td { (printable(&cell.to_string())) }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! A report: one HTML file that needs nothing else, and its plots as SVG files.
+
+mod html;
+mod results;
+
+use std::collections::HashSet;
+
+use fairq_model::Warning;
+use serde_json::Value;
+
+use crate::plot::Plot;
+use crate::summary::Notes;
+use crate::{File, Table};
+
+#[derive(Debug, Clone)]
+enum Block {
+    Heading(String),
+    Text(String),
+    Table(Table),
+    Notes(Notes),
+    Plots(Vec<Plot>),
+    Code(String),
+}
+
+/// A report under construction.
+///
+/// Whatever the order of the calls, it opens with the findings and the warnings, and closes with
+/// what reproduces it. The rest appears in the order added.
+///
+/// ```
+/// let mut page = fairq_report::Page::new("Checks");
+/// page.finding("All 12 checks pass.").heading("Verdicts").text("...");
+/// assert_eq!(page.files()[0].0, "report.html");
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Page {
+    title: String,
+    subtitles: Vec<String>,
+    findings: Vec<String>,
+    warnings: Vec<Warning>,
+    body: Vec<Block>,
+    sources: Vec<Block>,
+}
+
+impl Page {
+    /// An empty page.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Adds a line under the title.
+    pub fn subtitle(&mut self, text: impl Into<String>) -> &mut Self {
+        self.subtitles.push(text.into());
+        self
+    }
+
+    /// Adds a sentence to the opening list.
+    pub fn finding(&mut self, text: impl Into<String>) -> &mut Self {
+        self.findings.push(text.into());
+        self
+    }
+
+    /// Adds warnings, which follow the findings.
+    pub fn warnings(&mut self, warnings: &[Warning]) -> &mut Self {
+        self.warnings.extend_from_slice(warnings);
+        self
+    }
+
+    /// Starts a section. One that stays empty is left out.
+    pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
+        self.push(Block::Heading(text.into()))
+    }
+
+    /// Adds a paragraph.
+    pub fn text(&mut self, text: impl Into<String>) -> &mut Self {
+        self.push(Block::Text(text.into()))
+    }
+
+    /// Adds a table, unless it is empty. A long one is cut short, and says so.
+    pub fn table(&mut self, table: Table) -> &mut Self {
+        if table.is_empty() { self } else { self.push(Block::Table(table)) }
+    }
+
+    /// Adds lists of remarks.
+    pub fn notes(&mut self, notes: impl IntoIterator<Item = Notes>) -> &mut Self {
+        self.body.extend(notes.into_iter().map(Block::Notes));
+        self
+    }
+
+    /// Adds those of `plots` that are not empty, side by side where there is room.
+    pub fn plots(&mut self, plots: impl IntoIterator<Item = Plot>) -> &mut Self {
+        let plots: Vec<Plot> = plots.into_iter().filter(|plot| !plot.is_empty()).collect();
+        if plots.is_empty() { self } else { self.push(Block::Plots(plots)) }
+    }
+
+    /// Adds an input to the closing section, after a sentence on how to use it.
+    pub fn source(&mut self, how: impl Into<String>, input: &Value) -> &mut Self {
+        self.sources.extend([Block::Text(how.into()), Block::Code(format!("{input:#}"))]);
+        self
+    }
+
+    /// `report.html`, then `plots/*.svg`, each named after its title.
+    pub fn files(&self) -> Vec<File> {
+        let mut files = vec![("report.html".to_owned(), html::page(self).into_bytes())];
+        let mut taken = HashSet::new();
+        for block in &self.body {
+            let Block::Plots(plots) = block else { continue };
+            for plot in plots {
+                let stem = file_stem(plot.title());
+                let mut name = stem.clone();
+                if !taken.insert(name.clone()) {
+                    // No stem holds an underscore, so this cannot meet another title's name.
+                    name = format!("{stem}_{}", files.len());
+                }
+                files.push((format!("plots/{name}.svg"), (plot.to_svg() + "\n").into_bytes()));
+            }
+        }
+        files
+    }
+
+    fn push(&mut self, block: Block) -> &mut Self {
+        self.body.push(block);
+        self
+    }
+}
+
+/// A name that is safe on every file system.
+fn file_stem(title: &str) -> String {
+    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let mut stem = words.collect::<Vec<_>>().join("-").to_ascii_lowercase();
+    stem.truncate(80);
+    // Windows keeps names such as `nul` and `com1` for devices.
+    if stem.len() <= 4 { format!("plot-{stem}") } else { stem }
+}

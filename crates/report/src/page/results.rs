@@ -1,0 +1,122 @@
+//! The pages of `run`, `solve` and `replay`.
+
+use fairq_model::{Kind, Metric, Results, Row};
+
+use super::Page;
+use crate::summary::{self, ClassNames, quantity};
+use crate::text::{distinct, grouped, list};
+use crate::{Sweep, digits, figures};
+
+const MOST_FINDINGS: usize = 6;
+
+impl Page {
+    /// The report on `results`, which `fairq COMMAND` gave.
+    ///
+    /// `curves` are results for the same system at more times and sizes. Only plots use them.
+    pub fn of_results(command: &str, results: &Results, curves: Option<&Results>) -> Self {
+        let mut page = Self::new(format!("fairq {command}"));
+        page.subtitle(summary::rule(results.overview.policy)).subtitle(summary::setting(results));
+        page.findings = findings(results);
+        page.warnings(&results.warnings);
+        page.heading("Plots").plots(figures::of_results(results, curves));
+        page.heading("Classes").table(summary::class_table(results));
+        page.heading("Results").text(summary::reading(results) + ".");
+        page.table(summary::metric_table(results)).notes(summary::notes(results));
+        let how = match results.rows.first().map(|row| row.kind) {
+            Some(Kind::Observed) => format!("`fairq {command}` was given these settings."),
+            _ => reproduction(command, &results.scenario, results.confidence.is_some()),
+        };
+        page.source(how, &results.scenario);
+        page
+    }
+
+    /// The report on the mean sojourn times of `sweep`, which `fairq COMMAND` gave.
+    pub fn of_sweep(command: &str, sweep: &Sweep) -> Self {
+        let mut page = Self::new(format!("fairq {command}"));
+        for policy in distinct(sweep.results().map(|(_, results)| results.overview.policy)) {
+            page.subtitle(summary::rule(policy));
+        }
+        let solved = sweep.results().filter(|(_, results)| !results.rows.is_empty()).count();
+        let (points, keys) = (sweep.points.len(), list(&sweep.keys(), usize::MAX));
+        page.finding(format!("{solved} of {points} points over {keys} have results."));
+        page.warnings(&sweep.warnings());
+        page.heading("Plots").plots(figures::of_sweep(sweep, Metric::MeanSojourn, None));
+        let (quantity, table, notes) = summary::point_table(sweep);
+        page.heading("Results");
+        page.text(format!("The {quantity} at each point. `results.csv` has every row."));
+        page.table(table).notes(notes);
+        let is_random = sweep.results().any(|(_, results)| results.confidence.is_some());
+        page.source(reproduction(command, &sweep.scenario, is_random), &sweep.scenario);
+        page
+    }
+}
+
+fn reproduction(command: &str, scenario: &serde_json::Value, is_random: bool) -> String {
+    let how = format!(
+        "Save this as a `.json` file beside the original, and give it to `fairq {command}`."
+    );
+    match &scenario["run"]["seed"] {
+        _ if !is_random => how,
+        serde_json::Value::Null => format!("{how} The seed is 1."),
+        seed => format!("{how} The seed is {seed}."),
+    }
+}
+
+fn findings(results: &Results) -> Vec<String> {
+    let names = ClassNames::of(results);
+    let shown = names.shown();
+    let chosen = if shown.len() > MOST_FINDINGS { &shown[shown.len() - 1..] } else { shown };
+    let mut findings: Vec<String> =
+        chosen.iter().filter_map(|name| class_finding(results, name, &names)).collect();
+    findings.extend(agreement(results));
+    findings.extend(errors(&results.rows));
+    if results.rows.is_empty() {
+        findings.push("No formula applies. `fairq run` simulates any scenario.".to_owned());
+    }
+    findings
+}
+
+fn class_finding(results: &Results, name: &str, names: &ClassNames) -> Option<String> {
+    let quantities = [(Metric::MeanSojourn, None), (Metric::SojournQuantile, Some(0.99))];
+    let rows = quantities.into_iter().filter_map(|(metric, at)| results.row(name, metric, at));
+    let part = |row: &Row| {
+        let caveat = match (row.kind, &row.warning) {
+            (_, Some(code)) => format!(" (see the warning `{code}`)"),
+            (Kind::Approximation | Kind::Limit, _) => format!(" ({})", row.kind.name()),
+            _ => String::new(),
+        };
+        format!("{} {}{caveat}", quantity(row.metric, row.at), digits::row(row))
+    };
+    let parts: Vec<String> = rows.map(part).collect();
+    (!parts.is_empty()).then(|| format!("{}: {}.", names.label(name), parts.join(", ")))
+}
+
+/// How many of the intervals that can be set against a formula hold its value.
+fn agreement(results: &Results) -> Option<String> {
+    let holds = |(estimate, truth): (&Row, &Row)| {
+        let truth = truth.value.filter(|truth| truth.is_finite())?;
+        let rounding = 1e-9 * truth.abs();
+        Some(estimate.low? - rounding <= truth && truth <= estimate.high? + rounding)
+    };
+    let held: Vec<bool> = figures::with_formulas(results).into_iter().filter_map(holds).collect();
+    let inside = held.iter().filter(|&&holds| holds).count();
+    (!held.is_empty()).then(|| {
+        format!(
+            "{inside} of the {} intervals that have a formula hold its value. They come from one \
+             run, so they tend to miss together; `fairq validate` makes a test of this.",
+            held.len()
+        )
+    })
+}
+
+/// The worst error of each approximation to the mean sojourn time.
+fn errors(rows: &[Row]) -> Option<String> {
+    let means = rows.iter().filter(|row| row.metric == Metric::MeanSojourn);
+    let errors = means.filter_map(|row| Some((&row.method, row.relative_error?)));
+    let worst = grouped(errors).into_iter().filter_map(|(method, errors)| {
+        let worst = errors.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+        Some(format!("{method} {}", digits::percent(worst)))
+    });
+    let worst: Vec<String> = worst.collect();
+    (!worst.is_empty()).then(|| format!("Largest error in a mean sojourn: {}.", worst.join(", ")))
+}

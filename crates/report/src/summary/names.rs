@@ -1,0 +1,73 @@
+//! What classes and quantities are called.
+
+use std::collections::HashMap;
+
+use fairq_model::number::brief;
+use fairq_model::{ALL, Metric, Results};
+
+use crate::text::{distinct, shorten};
+
+const WIDEST_NAME: usize = 24;
+
+/// Classes in order, `all` last, with labels that are short, printable and still distinct.
+#[derive(Debug, Clone)]
+pub struct ClassNames<'a> {
+    names: Vec<&'a str>,
+    labels: HashMap<&'a str, (usize, String)>,
+}
+
+impl<'a> ClassNames<'a> {
+    /// The classes named by `names`, which may repeat.
+    pub fn new(names: impl IntoIterator<Item = &'a str>) -> Self {
+        let names = distinct(names.into_iter().filter(|&name| name != ALL).chain([ALL]));
+        let mut uses = HashMap::new();
+        for name in &names {
+            *uses.entry(shorten(name, WIDEST_NAME)).or_insert(0) += 1;
+        }
+        let labels = names.iter().enumerate().map(|(index, &name)| {
+            let mut label = shorten(name, WIDEST_NAME);
+            if uses[&label] > 1 {
+                label = format!("{} #{}", shorten(name, WIDEST_NAME - 7), index + 1);
+            }
+            (name, (index, label))
+        });
+        Self { labels: labels.collect(), names }
+    }
+
+    /// The classes of `results`.
+    pub fn of(results: &'a Results) -> Self {
+        Self::new(results.overview.classes.iter().map(|class| class.name.as_str()))
+    }
+
+    /// The names worth showing: `all` only repeats a lone class.
+    pub fn shown(&self) -> &[&'a str] {
+        if self.names.len() == 2 { &self.names[..1] } else { &self.names }
+    }
+
+    /// The position of a class.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.labels.get(name).map(|(index, _)| *index)
+    }
+
+    /// What to print for a class.
+    pub fn label(&self, name: &str) -> String {
+        self.labels.get(name).map_or_else(|| shorten(name, WIDEST_NAME), |(_, label)| label.clone())
+    }
+}
+
+/// A metric in words, with the point that it is taken at: `sojourn p99`, `P(wait > 5)`.
+pub fn quantity(metric: Metric, at: Option<f64>) -> String {
+    use Metric::*;
+    let words = metric.name().replace("var_", "variance of ").replace('_', " ");
+    let Some(at) = at else { return words };
+    let subject = words.split(' ').next().unwrap_or_default();
+    match metric {
+        SojournQuantile | WaitQuantile | SlowdownQuantile => {
+            format!("{subject} p{}", (at * 1e14).round() / 1e12)
+        }
+        SojournTail | WaitTail => format!("P({subject} > {})", brief(at)),
+        ConditionalSojourn => format!("sojourn at size {}", brief(at)),
+        NumberProbability => format!("P(number = {})", brief(at)),
+        _ => format!("{words} at {}", brief(at)),
+    }
+}

@@ -1,0 +1,151 @@
+//! Results at many points of a sweep.
+
+use fairq_model::number::brief;
+use fairq_model::{Results, VERSION, Warning};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Map, Value, json};
+
+use crate::text::{distinct, grouped, list};
+
+/// The value of each swept key.
+pub type Point = Map<String, Value>;
+
+/// What came of one point.
+#[derive(Debug, Clone, PartialEq)]
+pub struct PointResults {
+    /// Where it is.
+    pub point: Point,
+    /// Its results, or why it has none.
+    pub outcome: Result<Results, String>,
+}
+
+/// The results of a sweep. Its JSON is that of [`Results`] with `point` on each row, and `points`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// The input, with flags applied.
+    pub scenario: Value,
+    /// Every point, in the sweep's order.
+    pub points: Vec<PointResults>,
+}
+
+/// Serialises as `item` with one more key, `point`.
+#[derive(Debug, Clone, Copy, serde::Serialize)]
+pub struct AtPoint<'a, T> {
+    /// Where `item` was found.
+    pub point: &'a Point,
+    /// A row, a check or a warning.
+    #[serde(flatten)]
+    pub item: &'a T,
+}
+
+impl Sweep {
+    /// The `points` of `scenario`.
+    pub fn new(scenario: Value, points: Vec<PointResults>) -> Self {
+        Self { scenario, points }
+    }
+
+    /// The swept keys, as written.
+    pub fn keys(&self) -> Vec<&str> {
+        distinct(self.points.iter().flat_map(|each| each.point.keys().map(String::as_str)))
+    }
+
+    /// The points that have results.
+    pub fn results(&self) -> impl Iterator<Item = (&Point, &Results)> {
+        self.points.iter().filter_map(|each| Some((&each.point, each.outcome.as_ref().ok()?)))
+    }
+
+    /// One warning of each kind: the first, with the points that have its like.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let all = self.point_warnings();
+        let by_code = grouped(all.iter().map(|(point, warning)| (&warning.code, (point, warning))));
+        let summed = by_code.into_iter().map(|(code, found)| {
+            let message = &found[0].1.message;
+            let same = found.iter().filter(|(_, warning)| warning.message == *message).count();
+            if same >= self.points.len() {
+                return Warning::new(code, message);
+            }
+            let places = distinct(found.iter().map(|(point, _)| Self::describe(point)));
+            let others: Vec<String> = places[1..].iter().map(|at| format!("({at})")).collect();
+            let mut message = format!("At {}: {message}", places[0]);
+            if !others.is_empty() {
+                message += &format!(" Likewise at {}.", list(&others, 3));
+            }
+            Warning::new(code, message)
+        });
+        summed.collect()
+    }
+
+    /// A point in words: `load = 0.5, policy = dps`.
+    pub fn describe(point: &Point) -> String {
+        let pairs = point.iter().map(|(key, value)| format!("{key} = {}", Self::label(value)));
+        pairs.collect::<Vec<_>>().join(", ")
+    }
+
+    /// A swept value in few characters.
+    pub fn label(value: &Value) -> String {
+        match value {
+            Value::String(text) => text.clone(),
+            Value::Number(number) if number.is_f64() => {
+                number.as_f64().map(brief).unwrap_or_default()
+            }
+            Value::Object(table) => {
+                let parts = table.iter().map(|(key, value)| match key.as_str() {
+                    "dist" => Self::label(value),
+                    _ => format!("{key}={}", Self::label(value)),
+                });
+                parts.collect::<Vec<_>>().join(" ")
+            }
+            other => other.to_string(),
+        }
+    }
+
+    fn point_warnings(&self) -> Vec<(&Point, Warning)> {
+        let mut all = Vec::new();
+        for PointResults { point, outcome } in &self.points {
+            match outcome {
+                Ok(results) => all.extend(results.warnings.iter().map(|w| (point, w.clone()))),
+                Err(reason) => all.push((point, Warning::new("point-skipped", reason))),
+            }
+        }
+        all
+    }
+
+    fn gather<'a, T>(&'a self, part: impl Fn(&'a Results) -> &'a [T]) -> Vec<AtPoint<'a, T>> {
+        let at = |(point, results)| part(results).iter().map(move |item| AtPoint { point, item });
+        self.results().flat_map(at).collect()
+    }
+}
+
+impl Serialize for Sweep {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let results = || self.results().map(|(_, results)| results);
+        let loads = distinct(results().map(|results| results.load.map(f64::to_bits)));
+        let load = if let [load] = loads[..] { load.map(f64::from_bits) } else { None };
+        let jobs = results().filter_map(|results| results.jobs).reduce(u64::saturating_add);
+        let points = self.points.iter().map(|PointResults { point, outcome }| match outcome {
+            Ok(results) => json!({ "point": point, "load": results.load, "jobs": results.jobs }),
+            Err(reason) => json!({ "point": point, "error": reason }),
+        });
+        let warnings = self.point_warnings();
+        let warnings = warnings.iter().map(|(point, item)| AtPoint { point, item });
+
+        let mut map = to.serialize_map(None)?;
+        map.serialize_entry("format", &1)?;
+        map.serialize_entry("version", VERSION)?;
+        map.serialize_entry("scenario", &self.scenario)?;
+        map.serialize_entry("load", &load)?;
+        map.serialize_entry("jobs", &jobs)?;
+        map.serialize_entry("points", &points.collect::<Vec<_>>())?;
+        map.serialize_entry("warnings", &warnings.collect::<Vec<_>>())?;
+        map.serialize_entry("rows", &self.gather(|results| &results.rows))?;
+        if results().any(|results| !results.formulas.is_empty()) {
+            map.serialize_entry("formulas", &self.gather(|results| &results.formulas))?;
+        }
+        if results().any(|results| results.skipped.is_some()) {
+            let skipped = self.gather(|results| results.skipped.as_deref().unwrap_or_default());
+            map.serialize_entry("skipped", &skipped)?;
+        }
+        map.end()
+    }
+}
