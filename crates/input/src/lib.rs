@@ -1,1 +1,44 @@
 //! Readers of fairq's scenario, trace and CDF files.
+//!
+//! A [`Document`] is a scenario file as written. Change its keys, step through its sweep, and
+//! turn it into a checked [`fairq_model::Scenario`]:
+//!
+//! ```
+//! use fairq_input::Document;
+//!
+//! let text = r#"
+//! policy = "dps"
+//!
+//! [[class]]
+//! name = "web"
+//! arrival_rate = 0.4
+//! size = { dist = "exponential", mean = 1 }
+//! "#;
+//! let mut document = Document::from_text("web.toml", text, ".")?;
+//! document.set("class.web.size.mean", 2.into())?;
+//! assert_eq!(document.scenario()?.queue.load(), 0.8);
+//! # Ok::<(), fairq_input::InputError>(())
+//! ```
+//!
+//! Whatever the input, a reader returns what the file means or an [`InputError`] with the place,
+//! the cause and a remedy. Where a file could mean two things, it is an error.
+
+mod count;
+mod data;
+mod document;
+mod error;
+mod expr;
+mod location;
+mod scenario;
+mod suggest;
+mod text;
+mod tree;
+
+pub use count::parse_count;
+pub use data::{RowTable, TableRow};
+pub use document::{Bundle, Document, Point, Points};
+pub use error::InputError;
+pub use location::Location;
+pub use scenario::{Against, Check, Expect, Expected, Formula, Target, schema};
+
+type Result<T> = std::result::Result<T, InputError>;

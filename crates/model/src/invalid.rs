@@ -15,12 +15,14 @@ pub struct Invalid {
     pub cause: String,
     /// What to do about it.
     pub remedy: String,
+    /// Whether the only fault is a load of 1 or more.
+    pub overload: bool,
 }
 
 impl Invalid {
     /// A fault at `key`.
     pub fn new(key: &'static str, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { key, class: None, cause: cause.into(), remedy: remedy.into() }
+        Self { key, class: None, cause: cause.into(), remedy: remedy.into(), overload: false }
     }
 
     pub(crate) fn in_class(self, class: usize) -> Self {

@@ -140,7 +140,8 @@ impl QueueBuilder {
         let queue = Queue { classes, schedule, capacity, load: load.unwrap_or(offered) };
         // Loads such as 0.7 + 0.2 + 0.1 round to just under 1.
         if queue.load >= 1.0 - 1e-12 {
-            return Err(queue.overload(if load.is_some() { "load" } else { "" }));
+            let fault = queue.overload(if load.is_some() { "load" } else { "" });
+            return Err(Invalid { overload: true, ..fault });
         }
         Ok(queue)
     }

@@ -1,0 +1,170 @@
+//! A scenario file as written.
+
+mod bundle;
+mod fingerprint;
+mod path;
+mod sweep;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use fairq_model::Scenario;
+use serde_json::{Map, Value as Json};
+
+pub use bundle::Bundle;
+pub use sweep::{Point, Points};
+
+use crate::data::Files;
+use crate::error::Kind;
+use crate::scenario::{self, Field, Fields, Parameters};
+use crate::text::Source;
+use crate::tree::Node;
+use crate::{Check, InputError, Location, Result, Target};
+use path::KeyPath;
+
+const MAX_MEBIBYTES: u64 = 16;
+
+/// A parsed scenario, in TOML or JSON, whose values have not yet been checked.
+///
+/// It is cheap to clone. Clones share their data files, each of which is read and parsed once.
+#[derive(Debug, Clone)]
+pub struct Document {
+    name: Arc<str>,
+    root: Node,
+    files: Arc<Files>,
+}
+
+impl Document {
+    /// Reads a file. The paths in it are relative to its folder.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::parse(Source::open(path, MAX_MEBIBYTES)?, path.parent().unwrap_or(Path::new("")))
+    }
+
+    /// Parses TOML or JSON. Errors call it `name`, and its paths are relative to `base_dir`.
+    pub fn from_text(name: &str, text: &str, base_dir: impl AsRef<Path>) -> Result<Self> {
+        if text.len() as u64 > MAX_MEBIBYTES << 20 {
+            return Err(Source::too_large(name, MAX_MEBIBYTES));
+        }
+        Self::parse(Source::new(name, text), base_dir.as_ref())
+    }
+
+    /// Takes a value made in memory. As it has no lines, errors name the key: `class[0].weight`.
+    pub fn from_json(json: Json, base_dir: impl AsRef<Path>) -> Result<Self> {
+        Self::new("scenario", Node::from_json(&json, "")?, Files::under(base_dir.as_ref()))
+    }
+
+    fn parse(source: Source, base_dir: &Path) -> Result<Self> {
+        let source = Arc::new(source);
+        Self::new(&source.name, Node::parse(&source)?, Files::under(base_dir))
+    }
+
+    fn new(name: &str, root: Node, files: Files) -> Result<Self> {
+        scenario::root(&root, &Parameters::default())?;
+        Ok(Self { name: name.into(), root, files: Arc::new(files) })
+    }
+
+    /// The file's path as it was given, or what stands for it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The `title`, if there is one.
+    pub fn title(&self) -> Option<&str> {
+        self.root.get("title")?.as_text()
+    }
+
+    /// The `description`, if there is one.
+    pub fn description(&self) -> Option<&str> {
+        self.root.get("description")?.as_text()
+    }
+
+    /// Where a top-level key is written, or else the start of the file.
+    pub fn location(&self, key: &str) -> Location {
+        self.root.get(key).unwrap_or(&self.root).location.clone()
+    }
+
+    /// Gives a dotted key a value: `load`, `run.seed`, `class.web.size.mean`, `class.*.limit`
+    /// for every class, or a parameter's name. If the key was swept, it no longer is.
+    pub fn set(&mut self, key: &str, value: Json) -> Result<()> {
+        self.set_from(key, key, value)
+    }
+
+    /// As [`Document::set`], but errors about the value name `flag`.
+    pub fn set_from(&mut self, flag: &str, key: &str, value: Json) -> Result<()> {
+        let node = Node::from_json(&value, flag)?;
+        let path = KeyPath::resolve(key, &node.location, &self.root)?;
+        sweep::pin(&mut self.root, &path)?;
+        path.assign(&mut self.root, &node)
+    }
+
+    /// Takes a dotted key out, if it is there. `sweep`, `check` and `target` can go as well.
+    pub fn remove(&mut self, key: &str) -> Result<()> {
+        self.set(key, Json::Null)
+    }
+
+    /// The checked scenario, leaving aside any sweep, checks and targets.
+    pub fn scenario(&self) -> Result<Scenario> {
+        self.read(|root| scenario::scenario(root, &self.files))
+    }
+
+    /// The `[[check]]` tables. Under a sweep, take them from each point's document.
+    pub fn checks(&self) -> Result<Vec<Check>> {
+        self.read(|root| scenario::checks(root, self))
+    }
+
+    /// The `[[target]]` tables.
+    pub fn targets(&self) -> Result<Vec<Target>> {
+        self.read(scenario::targets)
+    }
+
+    /// Whether any key is swept.
+    pub fn has_sweep(&self) -> bool {
+        self.root
+            .get("sweep")
+            .is_some_and(|sweep| !sweep.is_table() || sweep.entries().next().is_some())
+    }
+
+    /// The points of the sweep. With no sweep there is one, which has no values.
+    pub fn points(&self) -> Result<Points> {
+        Points::of(self)
+    }
+
+    /// The document as JSON, with what has been set.
+    pub fn to_json(&self) -> Json {
+        self.root.to_json()
+    }
+
+    fn read<T>(&self, read: impl FnOnce(Fields) -> Result<T>) -> Result<T> {
+        read(scenario::root(&self.root, &Parameters::of(&self.root)?)?)
+    }
+
+    pub(crate) fn files(&self) -> &Files {
+        &self.files
+    }
+
+    /// The scenario alone with the keys of the table `set` applied, and those keys.
+    pub(crate) fn changed(&self, set: Option<Field>) -> Result<(Self, Map<String, Json>)> {
+        let (mut changed, mut values) = (self.without(&["sweep", "check"])?, Map::new());
+        let Some(set) = set else { return Ok((changed, values)) };
+        for entry in path::flatten(set.key, set.node)? {
+            KeyPath::resolve(&entry.key, &entry.location, &self.root)?
+                .assign(&mut changed.root, &entry.node)?;
+            values.insert(entry.key.to_string(), entry.node.to_json());
+        }
+        changed.check_form()?;
+        Ok((changed, values))
+    }
+
+    fn without(&self, keys: &[&str]) -> Result<Self> {
+        let mut rest = self.clone();
+        rest.root.entries_mut("scenario")?.retain(|entry| !keys.contains(&&*entry.key));
+        Ok(rest)
+    }
+
+    /// Fails on a misspelling or a missing file, but not on a number that is out of range.
+    fn check_form(&self) -> Result<()> {
+        let is_slip = |error: &InputError| matches!(error.kind(), Kind::Form | Kind::Io);
+        self.scenario().err().filter(is_slip).map_or(Ok(()), Err)
+    }
+}

@@ -1,0 +1,144 @@
+//! What is wrong with an input, where, and what to do about it.
+
+use std::fmt::{self, Display};
+
+use fairq_model::Interrupted;
+use miette::{Diagnostic, LabeledSpan, SourceCode};
+
+use crate::text::{Excerpt, printable};
+
+/// A fault in an input. It displays as `file:line: cause`; a [`Diagnostic`] handler adds the line
+/// itself and the remedy.
+#[derive(Debug, Clone, PartialEq)]
+pub struct InputError(Box<Details>);
+
+#[derive(Debug, Clone, PartialEq)]
+struct Details {
+    place: String,
+    line: Option<u64>,
+    cause: String,
+    remedy: String,
+    excerpt: Option<Excerpt>,
+    kind: Kind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// A key, name or type that no value of any other key would make right.
+    Form,
+    /// A number that the model cannot have.
+    Value,
+    Overload,
+    Io,
+    Interrupted,
+}
+
+impl InputError {
+    /// A fault at `place`: a file, a flag or a key. An empty place is left out.
+    pub fn new(place: &str, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Self {
+        Self(Box::new(Details {
+            place: printable(place),
+            line: None,
+            cause: printable(cause.as_ref()),
+            remedy: printable(remedy.as_ref()),
+            excerpt: None,
+            kind: Kind::Form,
+        }))
+    }
+
+    pub(crate) fn io(file: &str, error: &std::io::Error) -> Self {
+        use std::io::ErrorKind::*;
+        let (cause, remedy) = match error.kind() {
+            NotFound => ("there is no such file".into(), "check the path"),
+            IsADirectory => ("this is a folder, not a file".into(), "name a file inside it"),
+            _ => {
+                (format!("the file cannot be read: {error}"), "check the file and its permissions")
+            }
+        };
+        Self::new(file, cause, remedy).of_kind(Kind::Io)
+    }
+
+    pub(crate) fn on_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn showing(mut self, excerpt: Excerpt) -> Self {
+        self.0.line = Some(excerpt.line());
+        self.0.excerpt = Some(excerpt);
+        self
+    }
+
+    pub(crate) fn of_kind(mut self, kind: Kind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// The line at fault, counted from 1, if the input has lines.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// What is wrong, without the place.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// What to do about it.
+    pub fn remedy(&self) -> &str {
+        &self.0.remedy
+    }
+
+    /// Whether the scenario is well formed, but has a load of 1 or more.
+    pub fn is_overload(&self) -> bool {
+        self.0.kind == Kind::Overload
+    }
+
+    /// Whether a file could not be opened or read.
+    pub fn is_io(&self) -> bool {
+        self.0.kind == Kind::Io
+    }
+
+    /// Whether reading stopped because its [`fairq_model::Monitor`] asked it to.
+    pub fn is_interrupted(&self) -> bool {
+        self.0.kind == Kind::Interrupted
+    }
+}
+
+impl From<Interrupted> for InputError {
+    fn from(interrupted: Interrupted) -> Self {
+        Self::new("", interrupted.to_string(), "run it again").of_kind(Kind::Interrupted)
+    }
+}
+
+impl Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { place, line, cause, .. } = &*self.0;
+        match line {
+            Some(line) => write!(f, "{place}:{line}: {cause}"),
+            None if place.is_empty() => f.write_str(cause),
+            None => write!(f, "{place}: {cause}"),
+        }
+    }
+}
+
+impl std::error::Error for InputError {}
+
+impl Diagnostic for InputError {
+    fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
+        Some(Box::new(self.remedy()))
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        self.0.excerpt.as_ref().map(|excerpt| excerpt as _)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let span = self.0.excerpt.as_ref()?.span();
+        Some(Box::new(std::iter::once(LabeledSpan::underline(span))))
+    }
+}

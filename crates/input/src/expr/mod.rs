@@ -1,0 +1,164 @@
+//! Arithmetic on named values: formulas, parameters and trace columns.
+//!
+//! An expression is compiled to postfix, so that evaluating it neither recurses nor allocates.
+
+mod parse;
+mod token;
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::text::quoted;
+use crate::{InputError, Location};
+
+/// Why an expression cannot be read.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(crate) cause: String,
+    pub(crate) remedy: String,
+}
+
+impl Fault {
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// The error for the expression `text`, written at `location`.
+    pub(crate) fn at(self, location: &Location, text: &str) -> InputError {
+        location.error(format!("{} in {}", self.cause, quoted(text)), self.remedy)
+    }
+}
+
+/// What an expression computes with.
+pub(crate) trait Scalar:
+    Copy
+    + PartialOrd
+    + From<f64>
+    + Into<f64>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+{
+    /// The value of a literal that is known to be well formed.
+    fn literal(text: &str) -> Self;
+}
+
+impl Scalar for f64 {
+    fn literal(text: &str) -> Self {
+        text.parse().unwrap_or(f64::NAN)
+    }
+}
+
+#[derive(Debug, Clone)]
+enum Op<V, N> {
+    Number(N),
+    Variable(V),
+    /// The total of one of [`Expr::sums`].
+    Sum(usize),
+    Negate,
+    Call(fn(f64) -> f64),
+    Binary(Binary),
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+}
+
+impl Binary {
+    fn apply<N: Scalar>(self, left: N, right: N) -> N {
+        match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+            // `powf`, `min` and `max` can each drop a NaN, and with it the sign of a mistake.
+            _ if left.partial_cmp(&right).is_none() => f64::NAN.into(),
+            Self::Power => left.into().powf(right.into()).into(),
+            Self::Min if left < right => left,
+            Self::Max if left > right => left,
+            Self::Min | Self::Max => right,
+        }
+    }
+}
+
+/// An expression whose names have been resolved to variables `V`.
+#[derive(Debug, Clone)]
+pub(crate) struct Expr<V, N = f64> {
+    ops: Vec<Op<V, N>>,
+    /// The bodies of `sum(...)`, inner ones first. None depends on the term of an outer one, so
+    /// each is totalled once.
+    sums: Vec<Vec<Op<V, N>>>,
+}
+
+impl<V, N: Scalar> Expr<V, N> {
+    /// Parses `text`, in which `sum` has no meaning.
+    pub(crate) fn parse(
+        text: &str,
+        mut resolve: impl FnMut(&str) -> Result<V, Fault>,
+    ) -> Result<Self, Fault> {
+        let expr = Self::parse_with_sums(text, |name, _| resolve(name))?;
+        if expr.sums.is_empty() {
+            return Ok(expr);
+        }
+        Err(Fault::new("there is nothing for `sum` to run over", "write the terms out with `+`"))
+    }
+
+    /// Parses `text`. `resolve` is told whether the name stands inside a `sum`.
+    pub(crate) fn parse_with_sums(
+        text: &str,
+        mut resolve: impl FnMut(&str, bool) -> Result<V, Fault>,
+    ) -> Result<Self, Fault> {
+        parse::parse(text, &mut resolve)
+    }
+
+    pub(crate) fn constant(value: N) -> Self {
+        Self { ops: vec![Op::Number(value)], sums: Vec::new() }
+    }
+
+    /// The value of an expression with no sums. `stack` is scratch space, kept between calls.
+    pub(crate) fn evaluate(&self, stack: &mut Vec<N>, value: impl Fn(&V) -> N) -> N {
+        run(&self.ops, &[], stack, value)
+    }
+
+    /// The value when each sum has `terms` terms. `value` is told which is being computed.
+    pub(crate) fn evaluate_with_sums(&self, terms: usize, value: impl Fn(&V, usize) -> N) -> N {
+        let (mut totals, mut stack) = (Vec::new(), Vec::new());
+        for body in &self.sums {
+            let terms = (0..terms).map(|term| run(body, &totals, &mut stack, |v| value(v, term)));
+            totals.push(terms.fold(0.0.into(), N::add));
+        }
+        run(&self.ops, &totals, &mut stack, |variable| value(variable, 0))
+    }
+}
+
+fn run<V, N: Scalar>(
+    ops: &[Op<V, N>],
+    sums: &[N],
+    stack: &mut Vec<N>,
+    value: impl Fn(&V) -> N,
+) -> N {
+    let pop = |stack: &mut Vec<N>| stack.pop().expect("the parser balances the stack");
+    for op in ops {
+        let result = match op {
+            Op::Number(number) => *number,
+            Op::Variable(variable) => value(variable),
+            Op::Sum(index) => sums[*index],
+            Op::Negate => -pop(stack),
+            Op::Call(function) => function(pop(stack).into()).into(),
+            Op::Binary(binary) => {
+                let right = pop(stack);
+                binary.apply(pop(stack), right)
+            }
+        };
+        stack.push(result);
+    }
+    pop(stack)
+}

@@ -1,0 +1,60 @@
+//! Where a value came from.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use fairq_model::Invalid;
+
+use crate::InputError;
+use crate::error::Kind;
+use crate::text::Source;
+
+/// A stretch of a file, or the flag or key that gave a value. It displays as `file:line`.
+#[derive(Clone)]
+pub struct Location(Place);
+
+#[derive(Clone)]
+enum Place {
+    File(Arc<Source>, Range<usize>),
+    Named(Arc<str>),
+}
+
+impl Location {
+    pub(crate) fn in_file(source: &Arc<Source>, span: Range<usize>) -> Self {
+        Self(Place::File(Arc::clone(source), span))
+    }
+
+    pub(crate) fn named(name: &str) -> Self {
+        Self(Place::Named(name.into()))
+    }
+
+    /// An error that points here.
+    pub fn error(&self, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> InputError {
+        match &self.0 {
+            Place::File(source, span) => source.error(span.clone(), cause, remedy),
+            Place::Named(name) => InputError::new(name, cause, remedy),
+        }
+    }
+
+    /// The error for a value here that the model refused.
+    pub(crate) fn invalid(&self, fault: &Invalid) -> InputError {
+        let kind = if fault.overload { Kind::Overload } else { Kind::Value };
+        self.error(&fault.cause, &fault.remedy).of_kind(kind)
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Place::File(source, span) => write!(f, "{}:{}", source.name, source.line(span.start)),
+            Place::Named(name) => f.write_str(name),
+        }
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

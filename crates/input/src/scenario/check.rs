@@ -1,0 +1,176 @@
+//! The `[[check]]` tables.
+
+use std::sync::Arc;
+
+use fairq_model::{ALL, Argument, Measure, Metric};
+
+use super::formula::Scope;
+use super::keys::{AGAINST, CHECK};
+use super::{Field, Fields, Formula, class_names, class_or_all, settings};
+use crate::{Document, Location, Result, RowTable};
+
+/// A claim about a simulated quantity.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Check {
+    /// What reports call it.
+    pub name: Option<String>,
+    /// The quantity.
+    pub metric: Metric,
+    /// The `at` of each row to test, never empty: one `None` if the metric takes none.
+    pub at: Vec<Option<f64>>,
+    /// A class's name or `all`; `None` for each class.
+    pub class: Option<String>,
+    /// What the quantity is compared with.
+    pub expected: Expected,
+    /// The relative error allowed to an approximation.
+    pub tolerance: f64,
+    /// The relative half-width that a pass needs; `None` for the metric's default.
+    pub resolution: Option<f64>,
+    /// How the two should compare.
+    pub expect: Expect,
+    /// Where its `formula`, `value`, `method`, `table` or `against` is written.
+    pub location: Location,
+}
+
+/// Where the expected value of a [`Check`] comes from.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Expected {
+    /// The user's expression.
+    Formula(Formula),
+    /// A number, which may be infinite.
+    Value(f64),
+    /// A built-in method. Its name has not been checked.
+    Method(String),
+    /// Rows from another program or an earlier run.
+    Table(Arc<RowTable>),
+    /// A second simulation.
+    Against(Box<Against>),
+}
+
+/// How the simulated value should stand to the expected one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Expect {
+    /// Equal, within the tolerance.
+    Agree,
+    /// Not equal.
+    Differ,
+    /// Below it.
+    Less,
+    /// Above it.
+    Greater,
+}
+
+/// The second simulation of a [`Check`]. Its formulas are about the first one's queue.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Against {
+    /// The scenario with `set` applied.
+    pub document: Document,
+    /// The keys that differ, as written.
+    pub set: serde_json::Map<String, serde_json::Value>,
+    /// Its metric, which is the check's unless another is given.
+    pub metric: Metric,
+    /// Where that is taken; `None` for the check's own `at`, if the metric takes one.
+    pub at: Option<Formula>,
+    /// A class's name or `all`; `None` for the class being checked.
+    pub class: Option<String>,
+    /// What its value is multiplied by.
+    pub factor: Formula,
+}
+
+pub(crate) fn checks(root: Fields, document: &Document) -> Result<Vec<Check>> {
+    let (classes, measure) = (class_names(root)?, settings::measure(root)?);
+    let tables = root.tables("check", &CHECK)?;
+    tables.into_iter().map(|table| check(table, &classes, &measure, document)).collect()
+}
+
+fn check(table: Fields, classes: &[&str], measure: &Measure, document: &Document) -> Result<Check> {
+    const EXPECTS: [(&str, Expect); 4] = [
+        ("agree", Expect::Agree),
+        ("differ", Expect::Differ),
+        ("less", Expect::Less),
+        ("greater", Expect::Greater),
+    ];
+    let metric = table.need("metric")?.metric()?;
+    let class = table.optional("class", |class| class_or_all(class, classes))?;
+    let has_at = metric.argument().is_some();
+    let scope = Scope { classes, has_at, is_all: class.as_deref() == Some(ALL) };
+    let source = table.one_of(&["formula", "value", "method", "table", "against"])?;
+    let expected = match source.key {
+        "formula" => Expected::Formula(Formula::read(source, &scope)?),
+        "value" => Expected::Value(source.number_if(|x| !x.is_nan(), "give a number")?),
+        "method" => Expected::Method(source.text()?.to_owned()),
+        "table" => Expected::Table(source.file(document.files())?.rows()?),
+        _ => {
+            Expected::Against(Box::new(against(source.table(&AGAINST)?, metric, &scope, document)?))
+        }
+    };
+    let remedy = "give a fraction, such as 0.01 for 1%";
+    let tolerance = |it: Field| it.number_if(|x| x >= 0.0 && x.is_finite(), remedy);
+    let resolution = |it: Field| it.number_if(|x| x > 0.0 && x.is_finite(), remedy);
+    let expect = table.optional("expect", |it| it.choice(&EXPECTS, |named| named.0))?;
+    Ok(Check {
+        name: table.optional("name", Field::text)?.map(str::to_owned),
+        metric,
+        at: points(table, metric, measure)?,
+        class,
+        expected,
+        tolerance: table.optional("tolerance", tolerance)?.unwrap_or(0.0),
+        resolution: table.optional("resolution", resolution)?,
+        expect: expect.map_or(Expect::Agree, |named| named.1),
+        location: source.node.location.clone(),
+    })
+}
+
+fn points(table: Fields, metric: Metric, measure: &Measure) -> Result<Vec<Option<f64>>> {
+    let points = match table.get("at") {
+        None => measure.points(metric),
+        Some(at) => {
+            let each = at.numbers()?.into_iter().map(|value| argument(at, metric, value).map(Some));
+            each.collect::<Result<_>>()?
+        }
+    };
+    if points.is_empty() {
+        let cause = format!("nothing says where to take `{metric}`");
+        return Err(table.node.location.error(cause, "add `at`, or list points under [measure]"));
+    }
+    Ok(points)
+}
+
+/// `value`, if it is one that `metric` can be taken at.
+pub(super) fn argument(at: Field, metric: Metric, value: f64) -> Result<f64> {
+    match metric.argument() {
+        None => Err(at.error(format!("`{metric}` takes no `at`"), "remove `at`")),
+        Some(Argument::Count) => Ok(at.whole(value)? as f64),
+        Some(Argument::Probability) if value > 0.0 && value < 1.0 => Ok(value),
+        Some(Argument::Probability) => Err(at.refuse(value, "give a level such as 0.99")),
+        Some(_) if (0.0..=1e60).contains(&value) => Ok(value),
+        Some(_) => Err(at.refuse(value, "give a number from 0 to 1e60")),
+    }
+}
+
+fn against(table: Fields, checked: Metric, scope: &Scope, document: &Document) -> Result<Against> {
+    let metric = table.optional("metric", Field::metric)?.unwrap_or(checked);
+    let at = table.optional("at", |at| Formula::read(at, scope))?;
+    match table.get("at") {
+        Some(at) if metric.argument().is_none() || at.node.as_text().is_none() => {
+            argument(at, metric, at.number().unwrap_or(f64::NAN))?;
+        }
+        None if metric.argument().is_some_and(|own| Some(own) != checked.argument()) => {
+            table.need("at")?;
+        }
+        _ => {}
+    }
+    let (document, set) = document.changed(table.get("set"))?;
+    let factor = table.optional("factor", |factor| Formula::read(factor, scope))?;
+    Ok(Against {
+        document,
+        set,
+        metric,
+        at,
+        class: table.optional("class", |class| class_or_all(class, scope.classes))?,
+        factor: factor.unwrap_or_else(|| Formula::constant(1.0, table.node.location.clone())),
+    })
+}

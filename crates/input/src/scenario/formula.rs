@@ -1,0 +1,181 @@
+//! A user's formula for a metric.
+
+use fairq_model::{ALL, Queue};
+
+use super::Field;
+use crate::expr::{Expr, Fault};
+use crate::text::quoted;
+use crate::{Location, Result, suggest};
+
+/// An expression over a queue, all of whose names are known.
+#[derive(Debug, Clone)]
+pub struct Formula {
+    text: String,
+    expr: Expr<Variable>,
+    location: Location,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Variable {
+    Constant(f64),
+    Load,
+    Capacity,
+    At,
+    Of(Whose, Property),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Whose {
+    /// The class being checked.
+    This,
+    /// The class that a `sum` has reached.
+    Term,
+    Class(usize),
+    All,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Property {
+    Weight,
+    ArrivalRate,
+    SizeMoment(u32),
+    Load,
+}
+
+const PROPERTIES: [(&str, Property); 6] = [
+    ("weight", Property::Weight),
+    ("arrival_rate", Property::ArrivalRate),
+    ("mean_size", Property::SizeMoment(1)),
+    ("size_m2", Property::SizeMoment(2)),
+    ("size_m3", Property::SizeMoment(3)),
+    ("class_load", Property::Load),
+];
+
+/// Whether formulas give `name` a meaning of their own.
+pub(super) fn is_reserved(name: &str) -> bool {
+    name == "at" || PROPERTIES.iter().any(|property| property.0 == name)
+}
+
+/// What the formulas of one check may refer to.
+pub(super) struct Scope<'a> {
+    pub(super) classes: &'a [&'a str],
+    pub(super) has_at: bool,
+    /// Whether the check is about all jobs together.
+    pub(super) is_all: bool,
+}
+
+impl Formula {
+    pub(super) fn read(field: Field, scope: &Scope) -> Result<Self> {
+        let location = field.node.location.clone();
+        let Some(text) = field.node.as_text().filter(|text| text.parse::<f64>().is_err()) else {
+            return Ok(Self::constant(field.number()?, location));
+        };
+        let expr = Expr::parse_with_sums(text, |name, in_sum| scope.resolve(name, in_sum, field))
+            .map_err(|fault| fault.at(&location, text))?;
+        Ok(Self { text: text.to_owned(), expr, location })
+    }
+
+    pub(super) fn constant(value: f64, location: Location) -> Self {
+        Self { text: value.to_string(), expr: Expr::constant(value), location }
+    }
+
+    /// The formula as written.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Where it is written.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+
+    /// Its value for the class at that position, or with `None` for all jobs together. It may be
+    /// infinite; NaN is an error. `queue` is that of the document that the formula came from.
+    pub fn evaluate(&self, queue: &Queue, class: Option<usize>, at: Option<f64>) -> Result<f64> {
+        let classes = queue.classes();
+        let value = self.expr.evaluate_with_sums(classes.len(), |variable, term| match *variable {
+            Variable::Constant(value) => value,
+            Variable::Load => queue.load(),
+            Variable::Capacity => queue.capacity(),
+            Variable::At => at.unwrap_or(f64::NAN),
+            Variable::Of(Whose::This, property) => property.of(queue, class),
+            Variable::Of(Whose::Term, property) => property.of(queue, Some(term)),
+            Variable::Of(Whose::Class(class), property) => property.of(queue, Some(class)),
+            Variable::Of(Whose::All, property) => property.of(queue, None),
+        });
+        if !value.is_nan() {
+            return Ok(value);
+        }
+        let name = class.and_then(|class| classes.get(class)).map_or(ALL, |class| &class.name);
+        let at = at.map(|at| format!(" at {at}")).unwrap_or_default();
+        Err(self.location.error(
+            format!("{} gives NaN for class {}{at}", quoted(&self.text), quoted(name)),
+            "look for 0/0, or the root or logarithm of a negative number",
+        ))
+    }
+}
+
+impl Property {
+    fn of(self, queue: &Queue, class: Option<usize>) -> f64 {
+        let classes = queue.classes();
+        match (self, class) {
+            (_, Some(class)) if class >= classes.len() => f64::NAN,
+            (Self::Weight, _) => class.map_or(f64::NAN, |class| queue.weight(class)),
+            (Self::Load, _) => class.map_or(queue.load(), |class| queue.class_load(class)),
+            (Self::ArrivalRate, Some(class)) => classes[class].arrival_rate(),
+            (Self::ArrivalRate, None) => queue.arrival_rate(),
+            (Self::SizeMoment(order), Some(class)) => classes[class].size.moment(order),
+            (Self::SizeMoment(order), None) => {
+                let each =
+                    classes.iter().map(|class| class.arrival_rate() * class.size.moment(order));
+                each.sum::<f64>() / queue.arrival_rate()
+            }
+        }
+    }
+}
+
+impl Scope<'_> {
+    fn resolve(
+        &self,
+        name: &str,
+        in_sum: bool,
+        field: Field,
+    ) -> std::result::Result<Variable, Fault> {
+        match (name, field.parameters.get(name)) {
+            ("load", _) => return Ok(Variable::Load),
+            ("capacity", _) => return Ok(Variable::Capacity),
+            ("at", _) if self.has_at => return Ok(Variable::At),
+            ("at", _) => return Err(Fault::new("this metric has no `at`", "take `at` out")),
+            (_, Some(value)) => return Ok(Variable::Constant(value)),
+            _ => {}
+        }
+        let unknown = |remedy| Fault::new(format!("unknown variable {}", quoted(name)), remedy);
+        let (whose, property) = match name.rsplit_once('.') {
+            None => (if in_sum { Whose::Term } else { Whose::This }, name),
+            Some((class, property)) => (self.whose(class).map_err(unknown)?, property),
+        };
+        let Some(&(_, property)) = PROPERTIES.iter().find(|known| known.0 == property) else {
+            let shared = ["load", "capacity", "at"].into_iter().chain(field.parameters.names());
+            let known =
+                PROPERTIES.iter().map(|known| known.0).chain(shared.filter(|_| name == property));
+            return Err(unknown(suggest::remedy(property, known)));
+        };
+        let is_all = whose == Whose::All || (whose == Whose::This && self.is_all);
+        if is_all && property == Property::Weight {
+            return Err(Fault::new("`all` has no `weight`", "name a class, as in `web.weight`"));
+        }
+        Ok(Variable::Of(whose, property))
+    }
+
+    fn whose(&self, class: &str) -> std::result::Result<Whose, String> {
+        match (self.classes.iter().position(|known| *known == class), class) {
+            (Some(position), _) => Ok(Whose::Class(position)),
+            (None, "this") => Ok(Whose::This),
+            (None, ALL) => Ok(Whose::All),
+            _ => Err(format!(
+                "no class has that name: {}",
+                suggest::remedy(class, self.classes.iter().copied())
+            )),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Every key of a scenario. The reader and the JSON Schema both work from these tables.
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Type {
+    Number,
+    Count,
+    /// A list of numbers, a range, or one number.
+    Numbers,
+    Matrix,
+    Text,
+    /// The path of a data file.
+    File,
+    Choice(&'static [&'static str]),
+    Policy,
+    Metric,
+    Metrics,
+    Distribution,
+    Table(&'static Section),
+    Tables(&'static Section),
+    /// A table whose keys the user chooses.
+    Open,
+    Any,
+}
+
+#[derive(Debug)]
+pub(crate) struct Key {
+    pub(crate) name: &'static str,
+    pub(crate) of: Type,
+    pub(crate) about: &'static str,
+}
+
+#[derive(Debug)]
+pub(crate) struct Section {
+    /// What a message calls it.
+    pub(crate) name: &'static str,
+    pub(crate) required: &'static [&'static str],
+    pub(crate) keys: &'static [Key],
+}
+
+impl Section {
+    pub(crate) fn key(&self, name: &str) -> Option<&'static Key> {
+        self.keys.iter().find(|key| key.name == name)
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.keys.iter().map(|key| key.name)
+    }
+}
+
+macro_rules! section {
+    ($name:literal, $required:expr; $($key:literal: $of:expr, $about:literal;)*) => {{
+        use $crate::scenario::keys::{Key, Section, Type::*};
+        let keys = &const { [$(Key { name: $key, of: $of, about: $about }),*] };
+        Section { name: $name, required: &$required, keys }
+    }};
+}
+pub(super) use section;
+
+// `policy` may come from a sweep or a flag, so a file need not have it.
+pub(crate) static ROOT: Section = section! { "the scenario", ["class"];
+    "$schema": Text, "Where an editor finds this schema. fairq ignores it.";
+    "title": Text, "A heading for reports.";
+    "description": Text, "What the scenario is for.";
+    "policy": Policy, "How the server is shared.";
+    "capacity": Number, "Work per unit time; 1 by default.";
+    "load": Number, "If given, all arrival rates are scaled together to reach this load.";
+    "limit": Count, "How many jobs `lps` serves at once.";
+    "parameters": Open, "Named numbers, for use in expressions and sweeps.";
+    "class": Tables(&CLASS), "The classes of jobs.";
+    "run": Table(&RUN), "How long to simulate, and how to estimate.";
+    "measure": Table(&MEASURE), "What to report.";
+    "sweep": Open, "Dotted keys, each with a list or range of values. Every combination is a point.";
+    "check": Tables(&CHECK), "What `fairq validate` tests.";
+    "target": Tables(&TARGET), "What `fairq optimize` must meet.";
+    "plot": Any, "The figures of a campaign's report.";
+};
+
+pub(crate) static CLASS: Section = section! { "[[class]]", ["name"];
+    "name": Text, "Unique; `all` is reserved.";
+    "weight": Number, "The class's weight; 1 by default.";
+    "arrival_rate": Number, "The rate of its Poisson arrivals.";
+    "interarrival": Distribution, "The gaps between arrivals, in place of `arrival_rate`.";
+    "size": Distribution, "The work that each job brings.";
+    "limit": Count, "How many of its jobs are eligible under `mps` and `mros`; all by default.";
+    "cost": Number, "What a unit of sojourn time costs, for `fairq optimize`; 1 by default.";
+};
+
+pub(crate) static RUN: Section = section! { "[run]", [];
+    "seed": Count, "The seed of every random stream; 1 by default.";
+    "precision": Number, "The relative half-width of each class's mean sojourn at which to stop.";
+    "jobs": Count, "Jobs in total: the length of the run or, with `precision`, its budget.";
+    "replications": Count, "How many independent replications share the jobs; 32 by default.";
+    "confidence": Number, "The confidence level of the intervals; 0.95 by default.";
+    "estimator": Choice(&["controlled", "plain"]), "Whether to use control variates.";
+};
+
+pub(crate) static MEASURE: Section = section! { "[measure]", [];
+    "quantiles": Numbers, "Quantile levels; 0.5, 0.9, 0.99 and 0.999 by default.";
+    "tail_at": Numbers, "Times t for P(sojourn > t) and P(wait > t).";
+    "sizes": Numbers, "Sizes b for E[sojourn | size = b].";
+    "numbers": Numbers, "Counts n for P(number in system = n).";
+    "metrics": Metrics, "Metrics that `fairq solve` computes even where they are costly.";
+};
+
+pub(crate) static RANGE: Section = section! { "a range", ["from", "to"];
+    "from": Number, "The first value.";
+    "to": Number, "The last value.";
+    "points": Count, "How many values, both ends included.";
+    "step": Number, "The gap between values, in place of `points`.";
+    "scale": Choice(&["linear", "log"]), "Equal differences (the default) or equal ratios.";
+};
+
+pub(crate) static CHECK: Section = section! { "[[check]]", ["metric"];
+    "name": Text, "What reports call the check.";
+    "metric": Metric, "The simulated quantity.";
+    "at": Numbers, "Where the metric is taken; by default, at each of its points in [measure].";
+    "class": Text, "A class's name, or `all`; by default, each class.";
+    "formula": Number, "The expected value, as an expression.";
+    "value": Number, "The expected value.";
+    "method": Text, "The built-in method that gives the expected value.";
+    "table": File, "A file of result rows that holds the expected value.";
+    "against": Table(&AGAINST), "A second simulation that gives the expected value.";
+    "tolerance": Number, "The relative error allowed to an approximation; 0 by default.";
+    "resolution": Number, "The relative half-width that a pass needs.";
+    "expect": Choice(&["agree", "differ", "less", "greater"]), "The claim; `agree` by default.";
+};
+
+pub(crate) static AGAINST: Section = section! { "`against`", [];
+    "set": Open, "The dotted keys that differ in the second simulation.";
+    "metric": Metric, "Its metric; by default the check's.";
+    "at": Number, "Where that is taken; by default at the check's `at`.";
+    "class": Text, "Its class; by default the one being checked.";
+    "factor": Number, "What its value is multiplied by; 1 by default.";
+};
+
+pub(crate) static TARGET: Section = section! { "[[target]]", ["class", "metric", "max"];
+    "class": Text, "A class's name, or `all`.";
+    "metric": Choice(&["mean_sojourn", "sojourn_quantile", "sojourn_tail", "conditional_sojourn"]),
+        "The quantity to hold down.";
+    "at": Number, "Where the metric is taken.";
+    "max": Number, "The most that it may be.";
+};

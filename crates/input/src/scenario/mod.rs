@@ -1,0 +1,99 @@
+//! A tree to a checked scenario.
+
+mod check;
+mod distribution;
+mod fields;
+mod formula;
+pub(crate) mod keys;
+mod parameters;
+pub(crate) mod range;
+mod schema;
+mod settings;
+mod target;
+
+use fairq_model::{ALL, Arrivals, Class, Discipline, Queue, Scenario, Warning};
+
+pub(crate) use check::checks;
+pub use check::{Against, Check, Expect, Expected};
+pub(crate) use distribution::FAMILIES;
+pub(crate) use fields::{Field, Fields, unknown_key};
+pub use formula::Formula;
+pub(crate) use parameters::Parameters;
+pub use schema::schema;
+pub use target::Target;
+pub(crate) use target::targets;
+
+use crate::Result;
+use crate::data::Files;
+use keys::{CLASS, ROOT};
+
+pub(crate) fn scenario(root: Fields, files: &Files) -> Result<Scenario> {
+    // The queue comes last, so that an overload is reported only when nothing else is wrong.
+    let (run, measure) = (settings::run(root)?, settings::measure(root)?);
+    let warnings = headings(root)?;
+    let mut scenario = Scenario::new(queue(root, files)?);
+    (scenario.run, scenario.measure, scenario.warnings) = (run, measure, warnings);
+    scenario.echo = settings::echo(root.node, &scenario.run);
+    Ok(scenario)
+}
+
+/// Checks the title and description. No result depends on them, so a lost accent is no error.
+fn headings(root: Fields) -> Result<Vec<Warning>> {
+    let mut warnings = Vec::new();
+    for Field { key, node, .. } in
+        ["title", "description"].into_iter().filter_map(|key| root.get(key))
+    {
+        let text = node.as_text().ok_or_else(|| node.mistyped(key, "text in quotes"))?;
+        if text.contains(char::REPLACEMENT_CHARACTER) {
+            let message =
+                format!("Some characters of the {key} were lost. Save the file as UTF-8.");
+            warnings.push(Warning::new("encoding", message));
+        }
+    }
+    Ok(warnings)
+}
+
+fn queue(root: Fields, files: &Files) -> Result<Queue> {
+    let tables = root.tables("class", &CLASS)?;
+    let policy = root.need("policy")?.choice(Discipline::ALL, |policy| policy.name())?;
+    let classes = tables.iter().map(|&table| class(table, files)).collect::<Result<_>>()?;
+    let builder = Queue::builder(policy, classes)
+        .capacity(root.optional("capacity", Field::number)?.unwrap_or(1.0))
+        .load(root.optional("load", Field::number)?)
+        .total_limit(root.optional("limit", Field::limit)?.flatten());
+    builder.build().map_err(|fault| match fault.class {
+        Some(class) => tables[class].invalid(&fault),
+        None if fault.key.is_empty() => tables[0].invalid(&fault),
+        None => root.invalid(&fault),
+    })
+}
+
+fn class(table: Fields, files: &Files) -> Result<Class> {
+    let name = table.need("name")?.text()?;
+    let given = table.one_of(&["arrival_rate", "interarrival"])?;
+    let arrivals = match given.key {
+        "arrival_rate" => Arrivals::Poisson(given.number()?),
+        _ => Arrivals::Renewal(distribution::read(given, files)?),
+    };
+    let mut class = Class::new(name, arrivals, distribution::read(table.need("size")?, files)?);
+    class.weight = table.optional("weight", Field::number)?.unwrap_or(class.weight);
+    class.cost = table.optional("cost", Field::number)?.unwrap_or(class.cost);
+    Ok(class.with_limit(table.optional("limit", Field::limit)?.flatten()))
+}
+
+fn class_names<'a>(root: Fields<'a>) -> Result<Vec<&'a str>> {
+    root.tables("class", &CLASS)?.iter().map(|class| class.need("name")?.text()).collect()
+}
+
+/// One of `classes`, or `all`.
+fn class_or_all<'a>(field: Field<'a>, classes: &[&'a str]) -> Result<String> {
+    field.choice(&[classes, &[ALL]].concat(), |name| name).map(str::to_owned)
+}
+
+/// The top-level table of a document.
+pub(crate) fn root<'a>(
+    node: &'a crate::tree::Node,
+    parameters: &'a Parameters,
+) -> Result<Fields<'a>> {
+    Field { key: "scenario", node, parameters }.table(&ROOT)
+}

@@ -1,0 +1,117 @@
+//! Named numbers, and the expressions over them that may stand for any number.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::formula::is_reserved;
+use super::keys::ROOT;
+use crate::expr::{Expr, Fault};
+use crate::text::quoted;
+use crate::tree::{Entry, Node, Value};
+use crate::{Result, suggest};
+
+/// The values of `[parameters]`, and of `load` and `capacity` where the file gives them.
+#[derive(Debug, Default)]
+pub(crate) struct Parameters(BTreeMap<Arc<str>, f64>);
+
+impl Parameters {
+    /// Evaluates each parameter after those that it uses, whatever their order in the file.
+    pub(crate) fn of(root: &Node) -> Result<Self> {
+        let entries = declared(root)?;
+        let positions: BTreeMap<&str, usize> =
+            entries.iter().zip(0..).map(|(e, i)| (&*e.key, i)).collect();
+        let mut users = vec![Vec::new(); entries.len()];
+        let mut waiting = vec![0; entries.len()];
+        for (user, entry) in entries.iter().enumerate() {
+            let Some(text) = expression(&entry.node) else { continue };
+            let note = |name: &str| {
+                let used =
+                    positions.get(name).ok_or_else(|| unknown(name, positions.keys().copied()))?;
+                users[*used].push(user);
+                waiting[user] += 1;
+                Ok(())
+            };
+            Expr::<()>::parse(text, note).map_err(|fault| fault.at(&entry.node.location, text))?;
+        }
+        let mut ready: Vec<usize> = (0..entries.len()).filter(|&each| waiting[each] == 0).collect();
+        let mut parameters = Self::default();
+        while let Some(next) = ready.pop() {
+            let Entry { key, node, .. } = entries[next];
+            parameters.0.insert(Arc::clone(key), parameters.number(key, node)?);
+            for &user in &users[next] {
+                waiting[user] -= 1;
+                ready.extend((waiting[user] == 0).then_some(user));
+            }
+        }
+        match entries.iter().find(|entry| parameters.get(&entry.key).is_none()) {
+            None => Ok(parameters),
+            Some(entry) => Err(entry.node.location.error(
+                format!("{} rests on a circular definition", quoted(&entry.key)),
+                "give one parameter of the circle a number",
+            )),
+        }
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<f64> {
+        self.0.get(name).copied()
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(|name| &**name)
+    }
+
+    /// The number that `node`, the value of `key`, is or computes.
+    pub(crate) fn number(&self, key: &str, node: &Node) -> Result<f64> {
+        match &node.value {
+            Value::Integer(whole) => Ok(*whole as f64),
+            Value::Float(number) => Ok(*number),
+            Value::Text(text) => text.trim().parse().or_else(|_| {
+                let value = |name: &str| self.get(name).ok_or_else(|| unknown(name, self.names()));
+                let expr =
+                    Expr::parse(text, value).map_err(|fault| fault.at(&node.location, text))?;
+                Ok(expr.evaluate(&mut Vec::new(), |value| *value))
+            }),
+            _ => Err(node.mistyped(key, "a number")),
+        }
+    }
+}
+
+fn expression(node: &Node) -> Option<&str> {
+    node.as_text().filter(|text| text.trim().parse::<f64>().is_err())
+}
+
+fn declared(root: &Node) -> Result<Vec<&Entry>> {
+    let mut entries = Vec::new();
+    if let Some(table) = root.get("parameters") {
+        if !table.is_table() {
+            return Err(table.mistyped("parameters", "a table of names and numbers"));
+        }
+        entries.extend(table.entries());
+    }
+    entries.iter().try_for_each(|entry| check_name(entry))?;
+    entries.extend(root.entries().filter(|entry| matches!(&*entry.key, "load" | "capacity")));
+    Ok(entries)
+}
+
+fn check_name(Entry { key, location, .. }: &Entry) -> Result<()> {
+    let is_word = key.chars().all(|c| c.is_alphanumeric() || c == '_')
+        && key.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    let remedy = if ROOT.key(key).is_some() {
+        "it is a key of the scenario: move it above [parameters], or choose another name"
+    } else if is_reserved(key) || key.parse::<f64>().is_ok() {
+        "formulas have their own use for that name: choose another"
+    } else if !is_word {
+        "use letters, digits and `_`, and start with a letter"
+    } else {
+        return Ok(());
+    };
+    Err(location.error(format!("a parameter cannot be named {}", quoted(key)), remedy))
+}
+
+fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Fault {
+    let remedy = match suggest::nearest(name, &known.collect::<Vec<_>>()) {
+        Some(near) => format!("did you mean {}?", quoted(near)),
+        None => "give a number, or define the name under [parameters]".into(),
+    };
+    Fault::new(format!("unknown parameter {}", quoted(name)), remedy)
+}

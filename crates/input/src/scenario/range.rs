@@ -1,0 +1,74 @@
+//! Evenly spaced numbers: `{ from, to, points }` or `{ from, to, step }`.
+
+use super::keys::RANGE;
+use super::{Field, Fields};
+use crate::Result;
+use crate::tree::Node;
+
+/// The most values in a range, and the most points in a sweep.
+pub(crate) const MAX_POINTS: usize = 100_000;
+
+pub(crate) fn is_range(node: &Node) -> bool {
+    ["from", "to", "points", "step"].iter().any(|key| node.get(key).is_some())
+}
+
+pub(crate) fn read(field: Field) -> Result<Vec<f64>> {
+    let range = field.table(&RANGE)?;
+    let is_log = range.optional("scale", |scale| scale.listed(&RANGE))? == Some("log");
+    let end = |key| match is_log {
+        true => range
+            .need(key)?
+            .number_if(|x| x > 0.0 && x < 1e300, "a log scale needs both ends above 0"),
+        false => range.need(key)?.number_if(|x| x.abs() < 1e300, "give a finite number"),
+    };
+    let from = end("from")?;
+    let (to, steps) = extent(range, from, end("to")?, is_log)?;
+    let value = |index: usize| {
+        let (done, left, all) = (index as f64, (steps - index) as f64, steps as f64);
+        match index {
+            0 => from,
+            _ if index == steps => to,
+            _ if is_log => {
+                tidy(from.powf(left / all) * to.powf(done / all), from * (to / from).ln() / all)
+            }
+            _ => tidy((from * left + to * done) / all, (to - from) / all),
+        }
+    };
+    Ok((0..=steps).map(value).collect())
+}
+
+/// The last value, and how many steps lead to it.
+fn extent(range: Fields, from: f64, to: f64, is_log: bool) -> Result<(f64, usize)> {
+    let given = range.one_of(&["points", "step"])?;
+    let (last, steps) = if given.key == "points" {
+        let points = given.count()? as f64;
+        if points < 2.0 && !(points == 1.0 && from == to) {
+            return Err(given.refuse(points, "give 2 or more: the count includes both ends"));
+        }
+        (to, points - 1.0)
+    } else if is_log {
+        return Err(given.error("a log scale has no `step`", "give `points` instead"));
+    } else {
+        let leads_on = |step: f64| step.is_finite() && step != 0.0 && (to - from) / step >= 0.0;
+        let step = given.number_if(leads_on, "give a step that leads from `from` to `to`")?;
+        let steps = ((to - from) / step + 1e-9).floor();
+        (tidy(from + steps * step, step), steps)
+    };
+    if steps >= MAX_POINTS as f64 {
+        return Err(given.error("this range is past the limit of 100,000 points", "take fewer"));
+    }
+    Ok((last, steps as usize))
+}
+
+/// `value` without its rounding error, so that 0.15 is the same float in any range that has it.
+fn tidy(value: f64, step: f64) -> f64 {
+    if value.abs() < 1e-10 * step.abs() && value.abs() < 1e-12 {
+        return 0.0;
+    }
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    if (rounded - value).abs() < 1e-3 * step.abs().max(1e-12 * value.abs()) {
+        rounded
+    } else {
+        value
+    }
+}
