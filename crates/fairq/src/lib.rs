@@ -1,1 +1,6 @@
-//! Simulator and solver for one server shared by weighted classes of jobs.
+//! Simulation and formulas for one server shared by weighted classes of jobs.
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use fairq_analytic::{SolveError, SolveOptions, solve};

@@ -122,7 +122,7 @@ pub fn replications(out: impl Write, replications: &[Vec<Row>]) -> io::Result<()
 
 /// A line for each job of `trace`, numbered from 1, with times on the trace's own clock.
 ///
-/// `served` has each job's start and departure, in input order, on the clock of its `arrival`.
+/// `served` has each job's wait and sojourn, in input order.
 pub fn jobs(
     out: impl Write,
     trace: &Trace,
@@ -130,13 +130,11 @@ pub fn jobs(
 ) -> io::Result<()> {
     let names = ["job", "class", "arrival", "size", "start", "departure", "sojourn"];
     let mut writer = Writer::new(out, names)?;
-    let origin = trace.origin;
-    for (index, (job, (start, departure))) in trace.jobs.iter().zip(served).enumerate() {
+    for (index, (job, (wait, sojourn))) in trace.jobs.iter().zip(served).enumerate() {
         writer.field(&(index + 1).to_string())?;
         writer.text(&trace.classes[job.class as usize])?;
-        // The sojourn is taken before the origin is added, which would cost it digits.
-        let sojourn = departure - job.arrival;
-        [origin + job.arrival, job.size, origin + start, origin + departure, sojourn]
+        let after = |delay: f64| trace.origin + (job.arrival + delay);
+        [after(0.0), job.size, after(wait), after(sojourn), sojourn]
             .into_iter()
             .try_for_each(|number| writer.number(number))?;
         writer.end_record()?;

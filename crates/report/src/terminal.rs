@@ -13,9 +13,7 @@ pub fn results(results: &Results) -> String {
         wrap("", &rule) + &wrap("", &summary::setting(results)),
         summary::class_table(results).to_string(),
     ];
-    if results.rows.is_empty() {
-        parts.push("No formula applies. `fairq run` simulates any scenario.\n".to_owned());
-    } else {
+    if !results.rows.is_empty() {
         parts.push(wrap("", &summary::reading(results)));
         parts.push(summary::metric_table(results).to_string());
     }

@@ -12,6 +12,7 @@ pub use sweep::of_sweep;
 
 use crate::plot::{Datum, Key, Plot, Series};
 use crate::summary::ClassNames;
+use crate::text::distinct;
 
 /// More classes than this cannot be told apart by colour.
 const MOST_CLASSES: usize = 8;
@@ -24,7 +25,8 @@ pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
         let source = curves.filter(|_| !has(results)).unwrap_or(results);
         let rows = source.rows.iter().chain(&source.formulas);
         let rows: Vec<&Row> = rows.filter(|row| metrics.contains(&row.metric)).collect();
-        (rows, caption(results, source))
+        let caption = caption(results, source, &rows);
+        (rows, caption)
     };
     let mut plots = vec![means::means(results, &names), means::deviations(results, &names)];
     for (subject, tail, quantile) in [
@@ -43,13 +45,19 @@ pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
     plots
 }
 
-fn caption(results: &Results, source: &Results) -> String {
+fn caption(results: &Results, source: &Results, rows: &[&Row]) -> String {
     let mut sentences = Vec::new();
     if let (Some(jobs), Some(_)) = (source.jobs, source.confidence)
         && !std::ptr::eq(results, source)
     {
         let jobs = crate::digits::count(jobs);
         sentences.push(format!("From a separate run of {jobs} jobs with the same seed."));
+    }
+    if rows.iter().any(|row| row.method.contains("band")) {
+        sentences.push("Each point is of the jobs in a band around its size.".to_owned());
+    }
+    for code in distinct(rows.iter().filter_map(|row| row.warning.as_ref())) {
+        sentences.push(format!("Some points are missing or in doubt: `{code}`."));
     }
     if results.overview.classes.len() > MOST_CLASSES {
         sentences.push(format!("The first {MOST_CLASSES} classes."));

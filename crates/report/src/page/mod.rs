@@ -48,6 +48,12 @@ impl Page {
         Self { title: title.into(), ..Self::default() }
     }
 
+    /// Replaces the title.
+    pub fn title(&mut self, title: impl Into<String>) -> &mut Self {
+        self.title = title.into();
+        self
+    }
+
     /// Adds a line under the title.
     pub fn subtitle(&mut self, text: impl Into<String>) -> &mut Self {
         self.subtitles.push(text.into());

@@ -70,9 +70,6 @@ fn findings(results: &Results) -> Vec<String> {
         chosen.iter().filter_map(|name| class_finding(results, name, &names)).collect();
     findings.extend(agreement(results));
     findings.extend(errors(&results.rows));
-    if results.rows.is_empty() {
-        findings.push("No formula applies. `fairq run` simulates any scenario.".to_owned());
-    }
     findings
 }
 

@@ -1,0 +1,27 @@
+//! The subcommands, one to a file. The comment on each `Args` is its help.
+
+mod completions;
+mod example;
+mod schema;
+mod solve;
+
+use super::{Result, Status};
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    Solve(solve::Args),
+    Example(example::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub fn execute(self) -> Result<Status> {
+        match self {
+            Self::Solve(args) => args.execute(),
+            Self::Example(args) => args.execute(),
+            Self::Schema(args) => args.execute(),
+            Self::Completions(args) => args.execute(),
+        }
+    }
+}

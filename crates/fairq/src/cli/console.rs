@@ -1,0 +1,57 @@
+//! Standard output, for results, and standard error, for everything else.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+use fairq_model::Warning;
+use fairq_report::terminal;
+
+use super::{Failure, Result};
+
+/// Writes to standard output.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let written = write(&mut out).and_then(|()| out.flush());
+    delivered(Path::new("standard output"), written)
+}
+
+pub fn print_text(text: &str) -> Result<()> {
+    print(|out| out.write_all(text.as_bytes()))
+}
+
+/// The outcome of a write. A closed pipe is no failure: the command goes on to write its files,
+/// and ends with the status that it would have had.
+pub fn delivered(path: &Path, written: io::Result<()>) -> Result<()> {
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::unwritable(path, &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+pub fn remark(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn warn(warnings: &[Warning]) {
+    for warning in warnings {
+        let text = terminal::warning(warning);
+        match text.split_once('\n').filter(|_| has_colour()) {
+            Some((head, rest)) => remark(&format!("\n\x1b[1;33m{head}\x1b[0m\n{rest}")),
+            None => remark(&format!("\n{text}")),
+        }
+    }
+}
+
+/// Whether standard error may be coloured. Standard output never is.
+pub fn has_colour() -> bool {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    // Old Windows consoles, which set neither variable, print escape codes as they are.
+    let is_able = match std::env::var_os("TERM") {
+        Some(term) => term != "dumb",
+        None => std::env::var_os("WT_SESSION").is_some(),
+    };
+    io::stderr().is_terminal() && is_able && !is_refused
+}

@@ -1,0 +1,77 @@
+//! Results at many levels and sizes, for a report's plots.
+//!
+//! They are computed apart from the results that were asked for, which `--out` must not change.
+
+use fairq_analytic::{SolveError, SolveOptions, solve};
+use fairq_model::{Measure, Metric, Results, Row, Scenario, Trace};
+
+use super::Result;
+use super::progress::Progress;
+
+const LEVELS: [f64; 13] =
+    [0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999, 0.9997];
+/// The plotted sizes run between these quantiles.
+const SIZE_LEVELS: (f64, f64) = (0.05, 0.99);
+const SIZES: u32 = 12;
+/// Enough for smooth curves, and little beside a long run.
+const MOST_JOBS: u64 = 10_000_000;
+
+/// The curves that `results` show to be within reach of the formulas.
+pub fn solved(scenario: &Scenario, results: &Results, options: &SolveOptions) -> Result<Results> {
+    let progress = Progress::new("plotting");
+    let rows = |measure: Measure, options: &SolveOptions| -> Result<Vec<Row>> {
+        let mut plotted = scenario.clone();
+        plotted.measure = measure;
+        match solve(&plotted, options, &progress) {
+            Err(SolveError::NotApplicable { .. }) => Ok(Vec::new()),
+            outcome => Ok(outcome?.rows),
+        }
+    };
+    let has = |metric: &Metric| results.rows.iter().any(|row| row.metric == *metric);
+    let (mut by_level, mut by_size) = (measure(size_range(scenario)), Measure::default());
+    by_size.sizes = std::mem::take(&mut by_level.sizes);
+    by_size.quantiles = Some(Vec::new());
+
+    let mut curves = Results::of(scenario);
+    let quantiles: Vec<_> =
+        [Metric::SojournQuantile, Metric::WaitQuantile].into_iter().filter(has).collect();
+    if !quantiles.is_empty() {
+        let mut options = options.clone();
+        options.only = Some(quantiles);
+        curves.rows.extend(rows(by_level, &options)?);
+    }
+    if has(&Metric::MeanSojourn) {
+        curves.rows.extend(rows(by_size, options)?);
+    }
+    Ok(curves)
+}
+
+/// What to measure in a second replay of `trace`.
+pub fn of_trace(trace: &Trace) -> Measure {
+    let stride = trace.jobs.len() / 100_000 + 1;
+    let sizes = trace.jobs.iter().step_by(stride).map(|job| job.size);
+    let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
+    sizes.sort_by(f64::total_cmp);
+    let at = |level: f64| sizes.get((level * sizes.len() as f64) as usize).copied().unwrap_or(0.0);
+    let mut measure = measure((at(SIZE_LEVELS.0), at(SIZE_LEVELS.1)));
+    // Beyond the last job, every quantile is the same maximum.
+    let is_seen = |level: &f64| (1.0 - level) * trace.jobs.len() as f64 >= 1.0;
+    measure.quantiles = Some(LEVELS.into_iter().filter(is_seen).collect());
+    measure
+}
+
+fn size_range(scenario: &Scenario) -> (f64, f64) {
+    let sizes = || scenario.queue.classes().iter().map(|class| &class.size);
+    let least = sizes().map(|size| size.quantile(SIZE_LEVELS.0)).fold(f64::INFINITY, f64::min);
+    (least, sizes().map(|size| size.quantile(SIZE_LEVELS.1)).fold(0.0, f64::max))
+}
+
+/// [`LEVELS`], and sizes from `least` to `most` in equal ratios.
+fn measure((least, most): (f64, f64)) -> Measure {
+    let least = least.max(most * 1e-7);
+    let size = |step| least * (most / least).powf(f64::from(step) / f64::from(SIZES));
+    let mut measure = Measure::default();
+    measure.quantiles = Some(LEVELS.to_vec());
+    measure.sizes = (0..SIZES).map(size).chain([most]).filter(|&x| x > 0.0 && x < 1e60).collect();
+    measure
+}

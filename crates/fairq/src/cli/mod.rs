@@ -1,0 +1,89 @@
+//! The command line. It is in the library so that the Python package can install the same command.
+
+// Until `run` and `replay` are here.
+#![allow(dead_code)]
+
+mod commands;
+mod console;
+mod curves;
+mod destination;
+mod failure;
+mod flags;
+mod interrupt;
+mod output;
+mod progress;
+mod source;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+use fairq_model::Discipline;
+
+use commands::Command;
+use failure::Failure;
+
+type Result<T> = std::result::Result<T, Failure>;
+
+/// How a command ended: its exit code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    BadInput = 2,
+    Interrupted = 130,
+}
+
+/// Simulate and solve one server shared by weighted classes of jobs
+#[derive(Debug, Parser)]
+#[command(name = "fairq", bin_name = "fairq", version, max_term_width = 100)]
+#[command(after_help = after_help())]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Threads to work on; results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+fn after_help() -> String {
+    let rule = |policy: &Discipline| format!("  {policy:<19}  {}\n", policy.rule());
+    let rules: String = Discipline::ALL.iter().map(rule).collect();
+    format!(
+        "Policies:\n{rules}\n\
+         Exit codes:\n  0 done; 1 a check failed or the targets cannot be met; 2 bad input or an I/O \
+         error;\n  3 inconclusive; 130 interrupted\n\n\
+         To begin:\n  fairq example two-classes > two-classes.toml\n  fairq run two-classes.toml"
+    )
+}
+
+/// Runs the command that `args` give, the program's name first, and returns its exit code.
+pub fn main(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let status = match Cli::try_parse_from(args) {
+        Ok(cli) => {
+            let _watch = interrupt::watch();
+            cli.execute().unwrap_or_else(Failure::report)
+        }
+        Err(usage) => {
+            // A reader who closed the pipe has seen all the help that they wanted.
+            let _ = usage.print();
+            if usage.use_stderr() { Status::BadInput } else { Status::Done }
+        }
+    };
+    status as u8
+}
+
+impl Cli {
+    fn execute(self) -> Result<Status> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        let pool = pool.build().map_err(|error| {
+            Failure::new("--threads", format!("cannot start the threads: {error}"), "ask for fewer")
+        })?;
+        pool.install(|| self.command.execute())
+    }
+}
+
+#[test]
+fn the_flags_are_consistent() {
+    <Cli as clap::CommandFactory>::command().debug_assert();
+}
