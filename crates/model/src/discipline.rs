@@ -107,6 +107,9 @@ impl Schedule {
                 return Err(zero_limit().in_class(class));
             }
         }
+        if discipline.uses_weights() {
+            check_weight_ratio(&shares)?;
+        }
         match total_limit {
             Some(0) => Err(zero_limit()),
             None if discipline == Discipline::Lps => Err(Invalid::new(
@@ -171,5 +174,19 @@ impl Schedule {
             warnings.push(Warning::new("ignored-limit", message));
         }
         warnings
+    }
+}
+
+/// Further apart than this, not even two floats can add one class's progress to another's.
+fn check_weight_ratio(shares: &[Share]) -> Result<(), Invalid> {
+    let least = shares.iter().map(|share| share.weight).fold(f64::INFINITY, f64::min);
+    match shares.iter().position(|share| share.weight > least * 1.000_001e18) {
+        None => Ok(()),
+        Some(class) => Err(Invalid::new(
+            "weight",
+            "the weights are more than a factor of 1e18 apart, which is the limit",
+            "bring them closer; `preemptive-priority` and `priority` give strict precedence",
+        )
+        .in_class(class)),
     }
 }

@@ -18,7 +18,7 @@ fn assert_matches_density(law: impl Into<Law>, density: impl Fn(f64) -> f64) {
         let x = law.quantile(p);
         assert!((law.cdf(x) - p).abs() < 1e-9, "{law:?} at {p}");
         assert!((law.scaled(7.0).cdf(7.0 * x) - p).abs() < 1e-9, "{law:?} scaled");
-        for order in 0..=4 {
+        for order in 0..=6 {
             let weighted = |x: f64| x.powi(order as i32) * density(x);
             let below = integrate(weighted, min.max(1e-40), x);
             let above = integrate(weighted, x, max.min(1e9));
@@ -42,7 +42,7 @@ fn partial_moments_match_the_densities() {
     assert_matches_density(Lognormal { mu: 1.0, sigma: 1.0 }, |x| {
         (-(x.ln() - 1.0).powi(2) / 2.0).exp() / (x * (2.0 * PI).sqrt())
     });
-    assert_matches_density(Pareto { shape: 6.0, scale: 1.0 }, |x| 6.0 / x.powi(7));
+    assert_matches_density(Pareto { shape: 8.0, scale: 1.0 }, |x| 8.0 / x.powi(9));
     assert_matches_density(BoundedPareto { shape: 1.0, min: 1.0, max: 10.0 }, |x| {
         1.0 / (0.9 * x * x)
     });

@@ -1,1 +1,19 @@
-//! Histograms, ratio estimators and confidence intervals for fairq.
+//! Estimates and confidence intervals from independent replications. Nothing here knows of queues.
+//!
+//! Each replication yields sums. A [`Design`] turns any smooth function of their means into an
+//! [`Estimate`], with or without control variates, and [`Quantiles`] does the same for the
+//! quantiles of their [`Histogram`]s.
+
+mod design;
+mod estimate;
+mod histogram;
+mod mser;
+mod quantile;
+mod student;
+
+pub use design::{Control, Design};
+pub use estimate::{Estimate, Interval};
+pub use histogram::Histogram;
+pub use mser::mser;
+pub use quantile::{Quantile, Quantiles};
+pub use student::student_quantile;

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::uniform::mean_power;
-use super::{Family, Law};
+use super::{Family, Law, MAX_ORDER};
 use crate::Invalid;
 use crate::invalid::not_negative;
 use crate::number::brief;
@@ -41,12 +41,14 @@ impl Piece {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Empirical(Arc<Table>);
 
+type Moments = [f64; MAX_ORDER as usize + 1];
+
 #[derive(Debug, PartialEq)]
 struct Table {
     pieces: Vec<Piece>,
     /// The moments held by the pieces before each position, and by those from it on.
-    before: Vec<[f64; 5]>,
-    from: Vec<[f64; 5]>,
+    before: Vec<Moments>,
+    from: Vec<Moments>,
 }
 
 impl Empirical {
@@ -89,8 +91,8 @@ impl Empirical {
     }
 
     fn from_pieces(pieces: Vec<Piece>) -> Self {
-        fn running<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Vec<[f64; 5]> {
-            let mut totals = vec![[0.0; 5]];
+        fn running<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Vec<Moments> {
+            let mut totals = vec![Moments::default()];
             for piece in pieces {
                 let last = totals[totals.len() - 1];
                 totals.push(std::array::from_fn(|order| last[order] + piece.moment(order as u32)));

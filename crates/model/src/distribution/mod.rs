@@ -35,11 +35,14 @@ use crate::number::brief;
 /// The most phases that a distribution may have.
 pub const MAX_PHASES: usize = 1_000;
 
+/// The highest order of moment that can be asked for.
+const MAX_ORDER: u32 = 6;
+
 /// What each family of distributions provides. `X` is the random variable.
 trait Family {
     fn check(&self) -> Result<(), Invalid>;
 
-    /// `E[X^order; X > x]` for `x >= 0` and `order <= 4`.
+    /// `E[X^order; X > x]` for `x >= 0` and `order <= 6`.
     fn moment_above(&self, order: u32, x: f64) -> f64;
 
     /// `E[X^order; X <= x]` for `x >= 0`. Not a difference, which would lose small values.
@@ -140,7 +143,7 @@ impl Distribution {
         self.mean
     }
 
-    /// `E[X^order]` for `order <= 4`; infinite where it does not exist.
+    /// `E[X^order]` for `order <= 6`; infinite where it does not exist.
     pub fn moment(&self, order: u32) -> f64 {
         self.law.family().moment(order)
     }
@@ -150,7 +153,7 @@ impl Distribution {
         (self.moment(2) / (self.mean * self.mean) - 1.0).max(0.0)
     }
 
-    /// `E[X^order; X > x]` for `order <= 4`.
+    /// `E[X^order; X > x]` for `order <= 6`.
     pub fn moment_above(&self, order: u32, x: f64) -> f64 {
         match x {
             ..0.0 => self.moment(order),
@@ -159,7 +162,7 @@ impl Distribution {
         }
     }
 
-    /// `E[X^order; X <= x]` for `order <= 4`.
+    /// `E[X^order; X <= x]` for `order <= 6`.
     pub fn moment_below(&self, order: u32, x: f64) -> f64 {
         match x {
             ..0.0 => 0.0,

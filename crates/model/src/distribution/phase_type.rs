@@ -2,7 +2,7 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{Family, Law, too_many_phases};
+use super::{Family, Law, MAX_ORDER, too_many_phases};
 use crate::Invalid;
 use crate::invalid::probabilities;
 use crate::number::brief;
@@ -18,7 +18,7 @@ pub struct PhaseType {
 
 /// What costs a cube of the number of phases, kept from one evaluation to the next.
 struct Cache {
-    /// `E[X^k]` from each phase, for `k` from 0 to 4.
+    /// `E[X^k]` from each phase, for each order `k`.
     moments: OnceLock<Vec<DVector<f64>>>,
     /// Leaps of 1, 2, 4, ... steps, as far as they have been needed.
     leaps: [OnceLock<Leap>; 128],
@@ -28,7 +28,7 @@ struct Cache {
 struct Leap {
     /// `exp(generator span) - I`. The identity would swallow the rates of a slow phase.
     change: DMatrix<f64>,
-    /// `E[X^k; X <= span]` from each phase, for `k` from 0 to 4.
+    /// `E[X^k; X <= span]` from each phase, for each order `k`.
     absorbed: Vec<DVector<f64>>,
 }
 
@@ -122,7 +122,7 @@ impl PhaseType {
             let count = self.initial.len();
             let solver = (-&self.generator).lu();
             let mut moments = vec![DVector::repeat(count, 1.0)];
-            for order in 1..=4 {
+            for order in 1..=MAX_ORDER as usize {
                 let next = solver.solve(&(&moments[order - 1] * order as f64));
                 moments.push(next.unwrap_or_else(|| DVector::repeat(count, f64::INFINITY)));
             }
@@ -150,11 +150,11 @@ impl PhaseType {
                 let term = |later, k| (&scaled * later + &scaled) / f64::from(k);
                 return Leap {
                     change: (1..SERIES_TERMS).rev().fold(&scaled * 0.0, term),
-                    absorbed: (0..=4).map(|k| self.absorbed_soon(k, self.step())).collect(),
+                    absorbed: (0..=MAX_ORDER).map(|k| self.absorbed_soon(k, self.step())).collect(),
                 };
             };
             let (half, span) = (self.leap(fewer), self.step() * 2f64.powi(fewer as i32));
-            let absorbed = (0..=4).map(|order| {
+            let absorbed = (0..=MAX_ORDER).map(|order| {
                 let terms = binomial_terms(order, span);
                 let later: DVector<f64> = terms.map(|(k, factor)| &half.absorbed[k] * factor).sum();
                 &half.absorbed[order as usize] + &half.change * &later + later

@@ -1,0 +1,219 @@
+//! Simulates stretches of a scenario.
+
+use std::sync::Arc;
+
+use fairq_model::{Discipline, Distribution, Interrupted, Queue, Scenario, Schedule};
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{Arrival, Engine, Serve};
+use crate::meter::{Gauges, Meter};
+use crate::policies::{self, Arithmetic, Audited};
+use crate::random::Purpose;
+use crate::source::{Source, Traffic};
+use crate::warm_up::warm_up_jobs;
+use crate::{Policy, Random, Tally};
+
+/// Jobs drawn at a time: few enough to stay in the first-level cache.
+const BLOCK: usize = 256;
+/// Blocks between two reports of progress.
+const BLOCKS_PER_REPORT: u64 = 256;
+
+/// A stretch of one replication. It has its own random streams, so it can run anywhere.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Segment {
+    /// The replication that it extends.
+    pub replication: u32,
+    /// How many jobs were asked of that replication before.
+    pub start: u64,
+    /// How many jobs to measure. The last busy period is finished, which adds a few.
+    pub jobs: u64,
+}
+
+/// How the mean sojourn at a given size is measured.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Conditioning {
+    /// Every job at least that large shows how long that much service takes.
+    Attained,
+    /// It is the mean wait, which does not depend on a job's own size, plus the service time.
+    Wait,
+    /// The policy looks at sizes, so only jobs within [`Simulator::BAND`] of that size count.
+    Band,
+}
+
+type CustomEngine =
+    dyn for<'a> Fn(&'a Gauges, Random) -> Box<dyn Serve<Meter<'a>> + 'a> + Send + Sync;
+
+/// A scenario prepared for simulation.
+#[derive(Clone)]
+pub struct Simulator {
+    schedule: Schedule,
+    custom: Option<Arc<CustomEngine>>,
+    traffic: Traffic,
+    gauges: Gauges,
+    arithmetic: Arithmetic,
+    seed: u64,
+    slack: f64,
+    warm_up: u64,
+    /// The most jobs measured from one start.
+    longest_stretch: u64,
+}
+
+impl Simulator {
+    /// The relative half-width of a size band.
+    pub const BAND: f64 = 0.02;
+
+    /// Under the scenario's policy.
+    pub fn new(scenario: &Scenario) -> Self {
+        Self::prepare(scenario, None)
+    }
+
+    /// Under a policy of the caller's, which `policy` makes afresh for each segment.
+    pub fn with_policy<P: Policy + 'static>(
+        scenario: &Scenario,
+        policy: impl Fn(Random) -> P + Send + Sync + 'static,
+    ) -> Self {
+        let engine: Arc<CustomEngine> =
+            Arc::new(move |_, random| Engine::boxed(Audited::new(policy(random))));
+        Self::prepare(scenario, Some(engine))
+    }
+
+    fn prepare(scenario: &Scenario, custom: Option<Arc<CustomEngine>>) -> Self {
+        let (queue, seed) = (&scenario.queue, scenario.run.seed);
+        let traffic = Traffic::new(queue);
+        let renewals = queue.classes().iter().filter(|class| !class.is_poisson()).count();
+        let warm_up = if renewals == 0 { 0 } else { warm_up_jobs(queue, &traffic, seed) };
+        let sizes = queue.classes().iter().map(|class| class.size.mean() / queue.capacity());
+        let mut simulator = Self {
+            schedule: queue.schedule().clone(),
+            custom,
+            traffic,
+            gauges: Gauges::new(&scenario.measure, queue.capacity()),
+            arithmetic: arithmetic(queue),
+            seed,
+            // Only renewal arrivals can be meant to coincide with a completion.
+            slack: if renewals == 0 { 0.0 } else { 1e-10 * sizes.fold(f64::INFINITY, f64::min) },
+            warm_up,
+            // Periodic streams keep their offsets for ever, so many starts are needed to average them.
+            longest_stretch: if renewals > 1 { warm_up.saturating_mul(50) } else { u64::MAX },
+        };
+        simulator.gauges.waits =
+            simulator.discipline().is_none_or(|policy| !serves_at_once(policy));
+        if simulator.conditioning() == Conditioning::Band && !simulator.gauges.sizes.is_empty() {
+            let bands = |class| bands(&queue.service_time(class), &simulator.gauges.sizes);
+            simulator.gauges.bands = (0..queue.classes().len()).map(bands).collect();
+        }
+        simulator
+    }
+
+    /// The built-in policy, or `None` under the caller's own.
+    pub fn discipline(&self) -> Option<Discipline> {
+        self.custom.is_none().then(|| self.schedule.discipline())
+    }
+
+    /// How `conditional_sojourn` is measured.
+    pub fn conditioning(&self) -> Conditioning {
+        match self.discipline() {
+            None | Some(Discipline::Srpt | Discipline::Pgps) => Conditioning::Band,
+            Some(policy) if policy.is_non_preemptive() => Conditioning::Wait,
+            Some(_) => Conditioning::Attained,
+        }
+    }
+
+    /// Simulates `segment`. `advance` is told now and then of the jobs done since, and can stop it.
+    pub fn simulate(
+        &self,
+        segment: Segment,
+        advance: &dyn Fn(u64) -> Result<(), Interrupted>,
+    ) -> Result<Tally, Interrupted> {
+        let stream = |purpose, done| {
+            Random::new(purpose, &[self.seed, segment.replication.into(), segment.start + done])
+        };
+        let choices = stream(Purpose::Choices, 0);
+        let mut engine = match &self.custom {
+            Some(custom) => custom(&self.gauges, choices),
+            None => policies::engine(&self.schedule, self.arithmetic, &self.gauges.sizes, choices),
+        };
+        let mut meter = Meter::new(&self.gauges, self.schedule.shares().len());
+        let mut done = 0;
+        while done < segment.jobs {
+            let jobs = self.longest_stretch.min(segment.jobs - done);
+            let source = self.traffic.source(stream(Purpose::Jobs, done));
+            self.stretch(source, jobs, &mut *engine, &mut meter, advance)?;
+            done += jobs;
+        }
+        Ok(meter.finish())
+    }
+
+    /// Measures the busy periods that begin with one of `jobs` arrivals after the warm-up.
+    fn stretch<'a>(
+        &self,
+        mut source: Source,
+        jobs: u64,
+        engine: &mut dyn Serve<Meter<'a>>,
+        meter: &mut Meter<'a>,
+        advance: &dyn Fn(u64) -> Result<(), Interrupted>,
+    ) -> Result<(), Interrupted> {
+        // A run too short to trust should not take long.
+        let warm_up = self.warm_up.min(jobs.max(1_000_000));
+        let mut block = [Arrival::default(); BLOCK];
+        let mut measuring = false;
+        for blocks in 0.. {
+            source.fill(&mut block);
+            let first_start_from = |index: u64| {
+                let from = index.saturating_sub(blocks * BLOCK as u64).min(BLOCK as u64) as usize;
+                (from..BLOCK).find(|&place| block[place].seen == 0.0)
+            };
+            let mut begin = 0;
+            if !measuring {
+                begin = first_start_from(warm_up).unwrap_or(BLOCK);
+                meter.tally.dropped += begin as u64;
+                measuring = begin < BLOCK;
+                // Time runs from the first arrival measured to the first one not measured.
+                meter.tally.time -= block.get(begin).map_or(0.0, |first| first.gap);
+            }
+            let end = first_start_from(warm_up.saturating_add(jobs));
+            let measured = &block[begin..end.unwrap_or(BLOCK)];
+            engine.feed(measured, self.slack, meter);
+            meter.pass(measured);
+            if let Some(end) = end {
+                meter.tally.time += block[end].gap;
+                engine.drain(meter);
+                return advance(blocks % BLOCKS_PER_REPORT * BLOCK as u64 + end as u64);
+            }
+            if (blocks + 1) % BLOCKS_PER_REPORT == 0 {
+                advance(BLOCKS_PER_REPORT * BLOCK as u64)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn serves_at_once(policy: Discipline) -> bool {
+    matches!(policy, Discipline::Dps | Discipline::Ps | Discipline::GroupPs)
+}
+
+/// One float will do unless virtual time can dwarf the size over weight of a typical job.
+fn arithmetic(queue: &Queue) -> Arithmetic {
+    let (mut least, mut most) = (f64::INFINITY, 0.0_f64);
+    let (mut lightest, mut heaviest) = (f64::INFINITY, 0.0_f64);
+    for (index, class) in queue.classes().iter().enumerate() {
+        let (size, weight) = (&class.size, queue.weight(index));
+        if size.cdf(0.0) > 0.0 {
+            return Arithmetic::Wide;
+        }
+        least = least.min(size.quantile(0.1) / weight);
+        most = most.max(size.quantile(1.0 - 1e-6).max(size.mean() / (1.0 - queue.load())) / weight);
+        (lightest, heaviest) = (lightest.min(weight), heaviest.max(weight));
+    }
+    let is_ordinary = queue.is_poisson() && most < 1e8 * least && heaviest < 1e5 * lightest;
+    if is_ordinary { Arithmetic::Quick } else { Arithmetic::Wide }
+}
+
+/// The service times that stand for each of `sizes`: itself alone where that has a point mass.
+fn bands(service: &Distribution, sizes: &[f64]) -> Vec<(f64, f64)> {
+    let band = |&size: &f64| match service.cdf(size) - service.cdf(size.next_down()) {
+        1e-9.. => (size, size),
+        _ => (size * (1.0 - Simulator::BAND), size * (1.0 + Simulator::BAND)),
+    };
+    sizes.iter().map(band).collect()
+}

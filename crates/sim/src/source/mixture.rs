@@ -1,0 +1,98 @@
+//! Drawing a job's class and size together.
+//!
+//! Classes, the phases of hyperexponentials and the pieces of empirical laws are flattened into one
+//! table of components. Most sizes are then `offset + a * exponential + b * uniform`, which needs
+//! no branch on the class.
+
+use fairq_model::{Distribution, Law};
+
+use super::alias::Alias;
+use super::sampler::{Sampler, exponential};
+use crate::Random;
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Component {
+    offset: f64,
+    exponential: f64,
+    uniform: f64,
+    class: u32,
+    /// Set where the size comes from this one of the samplers.
+    sampler: Option<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Mixture {
+    choice: Alias,
+    components: Vec<Component>,
+    samplers: Vec<Sampler>,
+    any_exponential: bool,
+    any_uniform: bool,
+}
+
+impl Mixture {
+    /// From each class's position, relative frequency and distribution.
+    pub fn new(classes: impl IntoIterator<Item = (usize, f64, Distribution)>) -> Self {
+        let (mut weights, mut components, mut samplers) = (Vec::new(), Vec::new(), Vec::new());
+        for (class, frequency, distribution) in classes {
+            for (probability, component) in split(&distribution, &mut samplers) {
+                weights.push(frequency * probability);
+                components.push(Component { class: class as u32, ..component });
+            }
+        }
+        Self {
+            choice: Alias::new(&weights),
+            any_exponential: components.iter().any(|component| component.exponential > 0.0),
+            any_uniform: components.iter().any(|component| component.uniform > 0.0),
+            components,
+            samplers,
+        }
+    }
+
+    /// A class and a size.
+    #[inline(always)]
+    pub fn draw(&self, random: &mut Random) -> (u32, f64) {
+        let component = &self.components[self.choice.draw(random)];
+        if let Some(sampler) = component.sampler {
+            return (component.class, self.samplers[sampler as usize].draw(random));
+        }
+        let mut size = component.offset;
+        if self.any_exponential {
+            size += component.exponential * exponential(random);
+        }
+        if self.any_uniform {
+            size += component.uniform * random.uniform();
+        }
+        (component.class, size)
+    }
+}
+
+/// The components of a distribution, with their probabilities.
+fn split(distribution: &Distribution, samplers: &mut Vec<Sampler>) -> Vec<(f64, Component)> {
+    let exponential = |mean| Component { exponential: mean, ..Component::default() };
+    let uniform =
+        |low, high| Component { offset: low, uniform: high - low, ..Component::default() };
+    samplers.push(match distribution.law() {
+        Law::Exponential(law) => return vec![(1.0, exponential(law.mean))],
+        Law::Deterministic(law) => return vec![(1.0, uniform(law.value, law.value))],
+        Law::Uniform(law) => return vec![(1.0, uniform(law.min, law.max))],
+        Law::Hyperexponential(law) => {
+            return law
+                .probs()
+                .iter()
+                .zip(law.means())
+                .map(|(&p, &m)| (p, exponential(m)))
+                .collect();
+        }
+        Law::Empirical(law) => {
+            return law.pieces().iter().map(|p| (p.probability, uniform(p.low, p.high))).collect();
+        }
+        Law::Erlang(law) => Sampler::gamma(law.gamma()),
+        Law::Gamma(law) => Sampler::gamma(*law),
+        Law::PhaseType(law) => Sampler::phases(law, distribution),
+        Law::Weibull(law) => Sampler::Weibull { scale: law.scale(), power: 1.0 / law.shape },
+        Law::Lognormal(law) => Sampler::Lognormal(*law),
+        Law::Pareto(law) => Sampler::Pareto(*law),
+        Law::BoundedPareto(law) => Sampler::bounded_pareto(*law),
+    });
+    vec![(1.0, Component { sampler: Some(samplers.len() as u32 - 1), ..Component::default() })]
+}

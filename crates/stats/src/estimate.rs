@@ -1,0 +1,103 @@
+//! An estimate with its uncertainty.
+
+use crate::student_quantile;
+
+/// A confidence interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Interval {
+    /// The lower end.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+}
+
+impl Interval {
+    /// Half of its length.
+    pub fn half_width(&self) -> f64 {
+        (self.high - self.low) / 2.0
+    }
+
+    /// Whether `value` lies in it.
+    pub fn contains(&self, value: f64) -> bool {
+        self.low <= value && value <= self.high
+    }
+}
+
+/// A value, with each independent replication's part in its error.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Estimate {
+    /// The point estimate.
+    pub value: f64,
+    /// How far each replication pulls the value: the squares sum to its variance.
+    pub influence: Vec<f64>,
+    /// The degrees of freedom of that variance.
+    pub degrees: usize,
+}
+
+impl Estimate {
+    /// The standard deviation of the value.
+    pub fn standard_error(&self) -> f64 {
+        self.influence.iter().map(|pull| pull * pull).sum::<f64>().sqrt()
+    }
+
+    /// The skewness of the value's distribution.
+    pub fn skewness(&self) -> f64 {
+        match self.standard_error() {
+            0.0 => 0.0,
+            error => self.influence.iter().map(|pull| (pull / error).powi(3)).sum(),
+        }
+    }
+
+    /// Student's interval, lengthened on the side to which the estimate is skewed.
+    ///
+    /// A run that misses its rare large values has a low mean and a low variance at once. The
+    /// allowance is the first Edgeworth term (Johnson 1978). The other side is not shortened,
+    /// since the skewness is itself a noisy estimate.
+    pub fn interval(&self, confidence: f64) -> Interval {
+        let t = student_quantile(confidence, self.degrees);
+        let allowance = self.skewness() * (2.0 * t * t + 1.0) / 6.0;
+        let error = self.standard_error();
+        Interval {
+            low: self.value - error * (t - allowance.min(0.0)),
+            high: self.value + error * (t + allowance.max(0.0)),
+        }
+    }
+
+    /// The interval for a quantity that cannot be negative.
+    pub fn positive_interval(&self, confidence: f64) -> Interval {
+        let Interval { low, high } = self.interval(confidence);
+        // On the log scale the same error reaches further up. That covers skew not yet seen.
+        let relative = ((self.value - low) / self.value).min(2.0);
+        Interval { low: low.max(0.0), high: high.max(self.value * libm::exp(relative)) }
+    }
+
+    /// The interval for a probability.
+    pub fn probability_interval(&self, confidence: f64) -> Interval {
+        if self.value > 0.5 {
+            let opposite = Self { value: 1.0 - self.value, ..self.clone().scaled(-1.0) };
+            let Interval { low, high } = opposite.probability_interval(confidence);
+            return Interval { low: 1.0 - high, high: 1.0 - low };
+        }
+        let Interval { low, high } = self.positive_interval(confidence);
+        Interval { low, high: high.min(1.0) }
+    }
+
+    /// The estimate of `factor` times the quantity.
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.value *= factor;
+        self.influence.iter_mut().for_each(|pull| *pull *= factor);
+        self
+    }
+
+    /// The estimate of this quantity less another, with replications paired by position.
+    ///
+    /// It is valid whether or not the pairs share random numbers, and tight when they do.
+    /// `None` if the numbers of replications differ.
+    pub fn minus(&self, other: &Self) -> Option<Self> {
+        (self.influence.len() == other.influence.len()).then(|| Self {
+            value: self.value - other.value,
+            influence: self.influence.iter().zip(&other.influence).map(|(a, b)| a - b).collect(),
+            degrees: self.degrees.min(other.degrees),
+        })
+    }
+}

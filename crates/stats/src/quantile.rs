@@ -1,0 +1,155 @@
+//! Quantiles from the replications' histograms.
+//!
+//! The tail probability at the pooled quantile is a ratio of sums, so it has an ordinary interval.
+//! Carrying that interval through the pooled distribution gives one for the quantile (Woodruff
+//! 1952), with no estimate of the density.
+
+use crate::{Design, Estimate, Histogram, Interval, student_quantile};
+
+/// The histograms of one quantity, ready for its quantiles to be estimated.
+#[derive(Debug, Clone)]
+pub struct Quantiles<'a> {
+    /// Each replication's histogram, and how many values it saw, zeros included.
+    replications: Vec<(&'a Histogram, f64)>,
+    pooled: Histogram,
+    /// The pooled count above each bucket.
+    above: Vec<f64>,
+    total: f64,
+}
+
+/// An estimated quantile.
+#[derive(Debug, Clone)]
+pub struct Quantile {
+    /// The value, with errors that are linear in those of `tail`.
+    pub estimate: Estimate,
+    /// The confidence interval, widened by what the buckets hide.
+    pub interval: Interval,
+    /// The probability of exceeding the value: its precision shows how well the tail was sampled.
+    pub tail: Estimate,
+    /// The bucket that holds the value, if it is mostly one point mass.
+    pub spike: Option<Interval>,
+}
+
+/// A place in the pooled distribution: `part` of the bucket's count lies above it.
+#[derive(Debug, Clone, Copy)]
+struct Place {
+    bucket: usize,
+    part: f64,
+}
+
+impl<'a> Quantiles<'a> {
+    /// From each replication's histogram and count. `None` if nothing was counted.
+    pub fn new(replications: Vec<(&'a Histogram, f64)>) -> Option<Self> {
+        let total: f64 = replications.iter().map(|(_, count)| count).sum();
+        let ((first, _), rest) = replications.split_first()?;
+        let mut pooled = (*first).clone();
+        rest.iter().for_each(|(histogram, _)| pooled.merge(histogram));
+        let mut left = pooled.count_from(0);
+        let above = pooled.buckets().map(|bucket| {
+            left -= pooled.count(bucket);
+            left
+        });
+        let above = above.collect();
+        (total > 0.0).then_some(Self { replications, pooled, above, total })
+    }
+
+    /// The value that a fraction `level` of the pooled sample does not exceed.
+    pub fn pooled(&self, level: f64) -> f64 {
+        self.value(self.place(1.0 - level)).0
+    }
+
+    /// The quantile at `level`, with replications weighted by `design`.
+    pub fn estimate(&self, level: f64, design: &Design, confidence: f64) -> Quantile {
+        let wanted = 1.0 - level;
+        // Controls shift the tail, so the place where it equals `wanted` is found in a few steps.
+        let mut anchor = wanted;
+        let mut tail = self.tail(anchor, design);
+        for _ in 0..3 {
+            if (tail.value / wanted - 1.0).abs() < 1e-6 {
+                break;
+            }
+            anchor = shift(anchor, tail.value, wanted);
+            tail = self.tail(anchor, design);
+        }
+        let at = |probability| self.value(self.place(shift(anchor, probability, wanted)));
+        let bounds = tail.probability_interval(confidence);
+        let ((low, low_blur), (high, high_blur)) = (at(bounds.low), at(bounds.high));
+        let interval = Interval { low: (low - low_blur).max(0.0), high: high + high_blur };
+        let reach = student_quantile(confidence, tail.degrees) * tail.standard_error();
+        let slope = if reach > 0.0 { interval.half_width() / reach } else { 0.0 };
+
+        let place = self.place(shift(anchor, tail.value, wanted));
+        let spike = place.filter(|place| self.roughness(place.bucket).0 > 0.5).map(|place| {
+            let [low, _, high] = self.pooled.span(place.bucket);
+            Interval { low, high }
+        });
+        let value = self.value(place).0.max(interval.low).min(interval.high);
+        Quantile {
+            estimate: Estimate { value, ..tail.clone().scaled(slope) },
+            interval,
+            tail,
+            spike,
+        }
+    }
+
+    /// The place with a fraction `tail` of the pooled sample above it; `None` among the zeros.
+    fn place(&self, tail: f64) -> Option<Place> {
+        let count = tail * self.total;
+        let offset = self.above.partition_point(|&above| above > count);
+        let bucket = self.pooled.buckets().nth(offset)?;
+        let inside = count - self.above[offset];
+        (inside < self.pooled.count(bucket))
+            .then(|| Place { bucket, part: inside / self.pooled.count(bucket) })
+    }
+
+    /// The probability of lying above the place where the pooled tail is `pooled_tail`.
+    fn tail(&self, pooled_tail: f64, design: &Design) -> Estimate {
+        let place = self.place(pooled_tail);
+        let positive = self.pooled.count_from(0);
+        let part_of_zeros =
+            (pooled_tail * self.total - positive) / (self.total - positive).max(1.0);
+        let sums = self.replications.iter().map(|&(histogram, count)| {
+            let above = match place {
+                Some(Place { bucket, part }) => {
+                    histogram.count_from(bucket + 1) + part * histogram.count(bucket)
+                }
+                None => {
+                    let positive = histogram.count_from(0);
+                    positive + part_of_zeros * (count - positive)
+                }
+            };
+            [above, count]
+        });
+        design.ratio(&sums.collect::<Vec<_>>())
+    }
+
+    /// The value at a place, and how far it may be off because the bucket is not evenly filled.
+    fn value(&self, place: Option<Place>) -> (f64, f64) {
+        let Some(Place { bucket, part }) = place else { return (0.0, 0.0) };
+        let [low, centre, high] = self.pooled.span(bucket);
+        let (bulge, slope) = self.roughness(bucket);
+        if bulge > 0.5 {
+            return (centre, high - centre);
+        }
+        (high - part * (high - low), (high - low) * (bulge.abs() + slope / 4.0).min(1.0))
+    }
+
+    /// How far a bucket's density stands above its neighbours', and how far theirs differ,
+    /// both relative to its own.
+    fn roughness(&self, bucket: usize) -> (f64, f64) {
+        let [before, own, after] = [bucket - 1, bucket, bucket + 1].map(|bucket| {
+            let [low, _, high] = self.pooled.span(bucket);
+            self.pooled.count(bucket) / (high - low)
+        });
+        (1.0 - (before + after) / (2.0 * own), (after - before).abs() / (2.0 * own))
+    }
+}
+
+/// The pooled tail at which the true one is `wanted`, if it is `actual` where the pooled is `anchor`.
+///
+/// The two are taken to differ by a constant odds ratio nearby.
+fn shift(anchor: f64, actual: f64, wanted: f64) -> f64 {
+    let odds = |p: f64| p.clamp(1e-100, 1.0 - 1e-15) / (1.0 - p).clamp(1e-15, 1.0);
+    let shifted = odds(anchor) * odds(wanted) / odds(actual);
+    (shifted / (1.0 + shifted)).min(1.0 - 1e-15)
+}
