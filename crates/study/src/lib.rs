@@ -1,1 +1,7 @@
-//! Runs, validation, campaigns and optimisation for fairq.
+//! Where simulation and formulas meet: runs, replays, validation, campaigns and optimisation.
+
+mod replay;
+mod run;
+
+pub use replay::{Replay, ReplayError, ReplaySettings, Speed, replay};
+pub use run::{Measured, Quantity, Run, Simulation, run, run_with};

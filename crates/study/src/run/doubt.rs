@@ -1,0 +1,117 @@
+//! Why a row is missing or cannot be trusted, in words.
+
+use std::collections::BTreeMap;
+
+use fairq_model::{Metric, Queue, Warning};
+
+use super::Quantity;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Doubt {
+    InfiniteMean,
+    InfiniteSlowdown,
+    InfiniteVariance,
+    FewCycles,
+    FewJobs,
+    RareSizes,
+    FewTailSamples,
+    NoSamples,
+    NotMeasured,
+}
+
+impl Doubt {
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::InfiniteMean | Self::InfiniteSlowdown => "infinite-mean",
+            Self::InfiniteVariance => "infinite-variance",
+            Self::FewCycles => "few-cycles",
+            Self::FewJobs => "few-jobs",
+            Self::RareSizes => "rare-sizes",
+            Self::FewTailSamples => "few-tail-samples",
+            Self::NoSamples => "no-samples",
+            Self::NotMeasured => "not-measured",
+        }
+    }
+
+    fn message(self, rows: &str, needed_jobs: f64) -> String {
+        let distrust = format!("The intervals for {rows} cannot be trusted");
+        match self {
+            Self::InfiniteMean => format!(
+                "The true value is infinite for {rows}: the sizes have too heavy a tail. \
+                 Read the quantiles, or bound the sizes with `bounded-pareto`."
+            ),
+            Self::InfiniteSlowdown => format!(
+                "The true value is infinite for {rows}: jobs of next to no size can have to wait. \
+                 Read slowdown_quantile in its place."
+            ),
+            Self::InfiniteVariance => format!(
+                "{distrust}: the sizes or gaps lack the moments that an interval needs, however long \
+                 the run. Prefer quantiles, or use a bounded distribution such as `bounded-pareto`."
+            ),
+            Self::FewCycles => format!(
+                "{distrust}: the run has too few busy periods for this load and these sizes. \
+                 Raise `jobs` to at least {needed_jobs:.0e}."
+            ),
+            Self::FewJobs => format!("{distrust}: they rest on too few jobs. Raise `jobs`."),
+            Self::RareSizes => format!(
+                "{distrust}: much of the answer comes from sizes that a run this long seldom meets. \
+                 Raise `jobs` tenfold or more, or use `fairq solve` where a formula applies."
+            ),
+            Self::FewTailSamples => format!(
+                "{distrust}: too few independent samples fell that far out. \
+                 Raise `jobs`, or ask for a less extreme point."
+            ),
+            Self::NoSamples => format!(
+                "There is no estimate of {rows}: too few jobs of that class or size were seen. \
+                 Raise `jobs`, or ask for a size that jobs of the class can have."
+            ),
+            Self::NotMeasured => format!(
+                "There is no estimate of {rows}: it is not defined for classes of different sizes \
+                 together, or the policy does not report it. Read the other rows of that metric."
+            ),
+        }
+    }
+}
+
+/// One warning for each kind of doubt, naming the rows that it concerns.
+pub(super) fn warnings(
+    queue: &Queue,
+    doubts: impl Iterator<Item = (Quantity, Doubt)>,
+    needed_jobs: f64,
+) -> Vec<Warning> {
+    let mut by_doubt: BTreeMap<Doubt, Vec<Quantity>> = BTreeMap::new();
+    doubts.for_each(|(quantity, doubt)| by_doubt.entry(doubt).or_default().push(quantity));
+    // Rounded up to one digit.
+    let unit = 10f64.powf(needed_jobs.log10().floor());
+    let needed_jobs = (needed_jobs / unit).ceil() * unit;
+    let warn = |(doubt, rows): (Doubt, Vec<_>)| {
+        Warning::new(doubt.code(), doubt.message(&describe(queue, &rows), needed_jobs))
+    };
+    by_doubt.into_iter().map(warn).collect()
+}
+
+fn describe(queue: &Queue, rows: &[Quantity]) -> String {
+    let mut points: BTreeMap<Metric, Vec<f64>> = BTreeMap::new();
+    rows.iter().for_each(|row| points.entry(row.metric).or_default().extend(row.at));
+    let metrics = points.into_iter().map(|(metric, mut points)| {
+        points.sort_by(f64::total_cmp);
+        points.dedup();
+        match points.as_slice() {
+            [] => metric.to_string(),
+            _ => format!(
+                "{metric} at {}",
+                list(points.iter().map(|&at| fairq_model::number::brief(at)))
+            ),
+        }
+    });
+    let mut classes: Vec<&str> = rows.iter().map(|row| row.class_name(queue)).collect();
+    classes.dedup();
+    format!("{} (in {})", list(metrics), list(classes.iter().map(|&name| name.to_owned())))
+}
+
+fn list(items: impl ExactSizeIterator<Item = String>) -> String {
+    const SHOWN: usize = 5;
+    let hidden = items.len().saturating_sub(SHOWN);
+    let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");
+    if hidden == 0 { shown } else { format!("{shown} and {hidden} more") }
+}

@@ -1,0 +1,64 @@
+//! Simulating a scenario until its estimates are good enough.
+
+mod analysis;
+mod controls;
+mod doubt;
+mod existence;
+mod length;
+mod quantity;
+pub(crate) mod sample;
+mod simulation;
+mod trust;
+
+use fairq_analytic::{Effort, SolveOptions, solve};
+use fairq_model::{Interrupted, Monitor, Results, Row, Scenario};
+use fairq_sim::{Policy, Random};
+
+pub use analysis::Measured;
+pub use quantity::Quantity;
+pub use simulation::Simulation;
+
+/// A finished simulation.
+#[non_exhaustive]
+pub struct Run {
+    /// The estimates, with their intervals and warnings.
+    pub results: Results,
+    simulation: Simulation,
+}
+
+impl Run {
+    /// Each replication's own plain values, without intervals.
+    pub fn replication_rows(&self) -> Vec<Vec<Row>> {
+        self.simulation.replication_rows()
+    }
+}
+
+/// Simulates `scenario` on the current rayon pool. The results do not depend on its size.
+pub fn run(scenario: &Scenario, monitor: &dyn Monitor) -> Result<Run, Interrupted> {
+    let mut run = finish(Simulation::new(scenario), monitor)?;
+    let mut cheap = SolveOptions::default();
+    cheap.effort = Effort::Cheap;
+    if let Ok(solved) = solve(scenario, &cheap, &fairq_model::Unwatched) {
+        let mut formulas = solved.rows;
+        formulas.retain(|row| row.kind.is_truth());
+        formulas.dedup_by(|later, best| best.is(&later.class, later.metric, later.at));
+        run.results.formulas = formulas;
+    }
+    Ok(run)
+}
+
+/// As [`run`], under a policy of your own in place of the scenario's.
+///
+/// `policy` is called for each stretch of simulation, with a random stream for its choices.
+pub fn run_with<P: Policy + 'static>(
+    scenario: &Scenario,
+    policy: impl Fn(Random) -> P + Send + Sync + 'static,
+    monitor: &dyn Monitor,
+) -> Result<Run, Interrupted> {
+    finish(Simulation::with_policy(scenario, policy), monitor)
+}
+
+fn finish(mut simulation: Simulation, monitor: &dyn Monitor) -> Result<Run, Interrupted> {
+    simulation.finish(monitor)?;
+    Ok(Run { results: simulation.results(), simulation })
+}
