@@ -58,7 +58,8 @@ impl Destination {
             self.draft().and_then(|draft| {
                 fill(draft.as_file())?;
                 draft.as_file().sync_data()?;
-                Ok(drop(draft.persist(self.target())?))
+                draft.persist(self.target())?;
+                Ok(())
             })
         };
         CtrlC.check()?;
