@@ -5,7 +5,8 @@ use std::fmt::{self, Display};
 use fairq_model::Interrupted;
 use miette::{Diagnostic, LabeledSpan, SourceCode};
 
-use crate::text::{Excerpt, printable};
+use crate::Location;
+use crate::text::{Excerpt, printable, quoted};
 
 /// A fault in an input. It displays as `file:line: cause`; a [`Diagnostic`] handler adds the line
 /// itself and the remedy.
@@ -140,5 +141,23 @@ impl Diagnostic for InputError {
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let span = self.0.excerpt.as_ref()?.span();
         Some(Box::new(std::iter::once(LabeledSpan::underline(span))))
+    }
+}
+
+/// A cause and a remedy, from code that does not know where its text came from.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(crate) cause: String,
+    pub(crate) remedy: String,
+}
+
+impl Fault {
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// The error for the expression `text`, written at `location`.
+    pub(crate) fn at(self, location: &Location, text: &str) -> InputError {
+        location.error(format!("{} in {}", self.cause, quoted(text)), self.remedy)
     }
 }

@@ -31,8 +31,11 @@ mod expr;
 mod location;
 mod scenario;
 mod suggest;
+mod table;
 mod text;
+mod trace;
 mod tree;
+mod wide;
 
 pub use count::parse_count;
 pub use data::{RowTable, TableRow};
@@ -40,5 +43,6 @@ pub use document::{Bundle, Document, Point, Points};
 pub use error::InputError;
 pub use location::Location;
 pub use scenario::{Against, Check, Expect, Expected, Formula, Target, schema};
+pub use trace::{Column, TraceOptions, read_trace, trace_from_columns};
 
 type Result<T> = std::result::Result<T, InputError>;

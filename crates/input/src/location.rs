@@ -17,12 +17,17 @@ pub struct Location(Place);
 #[derive(Clone)]
 enum Place {
     File(Arc<Source>, Range<usize>),
+    Line(Arc<str>, u64),
     Named(Arc<str>),
 }
 
 impl Location {
     pub(crate) fn in_file(source: &Arc<Source>, span: Range<usize>) -> Self {
         Self(Place::File(Arc::clone(source), span))
+    }
+
+    pub(crate) fn on_line(file: &Arc<str>, line: u64) -> Self {
+        Self(Place::Line(Arc::clone(file), line))
     }
 
     pub(crate) fn named(name: &str) -> Self {
@@ -33,6 +38,7 @@ impl Location {
     pub fn error(&self, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> InputError {
         match &self.0 {
             Place::File(source, span) => source.error(span.clone(), cause, remedy),
+            Place::Line(file, line) => InputError::new(file, cause, remedy).on_line(*line),
             Place::Named(name) => InputError::new(name, cause, remedy),
         }
     }
@@ -48,6 +54,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Place::File(source, span) => write!(f, "{}:{}", source.name, source.line(span.start)),
+            Place::Line(file, line) => write!(f, "{file}:{line}"),
             Place::Named(name) => f.write_str(name),
         }
     }

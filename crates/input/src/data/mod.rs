@@ -1,7 +1,8 @@
 //! The files that a scenario names: CDFs, samples and tables of results.
 
+mod cdf;
 mod rows;
-mod sizes;
+mod samples;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -88,11 +89,11 @@ impl DataFile {
 
     pub(crate) fn cdf(&self, interpolation: Interpolation) -> Result<Empirical> {
         let parsed = if interpolation == Interpolation::Linear { &self.linear } else { &self.step };
-        parsed.get_or_init(|| sizes::cdf(&self.source, interpolation)).clone()
+        parsed.get_or_init(|| cdf::read(&self.source, interpolation)).clone()
     }
 
     pub(crate) fn samples(&self) -> Result<Empirical> {
-        self.samples.get_or_init(|| sizes::samples(&self.source)).clone()
+        self.samples.get_or_init(|| samples::read(&self.source)).clone()
     }
 
     pub(crate) fn rows(&self) -> Result<Arc<RowTable>> {

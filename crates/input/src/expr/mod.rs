@@ -7,26 +7,7 @@ mod token;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::text::quoted;
-use crate::{InputError, Location};
-
-/// Why an expression cannot be read.
-#[derive(Debug)]
-pub(crate) struct Fault {
-    pub(crate) cause: String,
-    pub(crate) remedy: String,
-}
-
-impl Fault {
-    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { cause: cause.into(), remedy: remedy.into() }
-    }
-
-    /// The error for the expression `text`, written at `location`.
-    pub(crate) fn at(self, location: &Location, text: &str) -> InputError {
-        location.error(format!("{} in {}", self.cause, quoted(text)), self.remedy)
-    }
-}
+use crate::error::Fault;
 
 /// What an expression computes with.
 pub(crate) trait Scalar:
@@ -121,6 +102,10 @@ impl<V, N: Scalar> Expr<V, N> {
 
     pub(crate) fn constant(value: N) -> Self {
         Self { ops: vec![Op::Number(value)], sums: Vec::new() }
+    }
+
+    pub(crate) fn variable(variable: V) -> Self {
+        Self { ops: vec![Op::Variable(variable)], sums: Vec::new() }
     }
 
     /// The value of an expression with no sums. `stack` is scratch space, kept between calls.

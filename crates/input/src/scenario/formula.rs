@@ -3,7 +3,8 @@
 use fairq_model::{ALL, Queue};
 
 use super::Field;
-use crate::expr::{Expr, Fault};
+use crate::error::Fault;
+use crate::expr::Expr;
 use crate::text::quoted;
 use crate::{Location, Result, suggest};
 

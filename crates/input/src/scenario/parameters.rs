@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::formula::is_reserved;
 use super::keys::ROOT;
-use crate::expr::{Expr, Fault};
+use crate::error::Fault;
+use crate::expr::Expr;
 use crate::text::quoted;
 use crate::tree::{Entry, Node, Value};
 use crate::{Result, suggest};

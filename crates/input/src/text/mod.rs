@@ -2,9 +2,12 @@
 
 mod decode;
 mod excerpt;
+mod lines;
 mod source;
 
+pub(crate) use decode::decoded;
 pub(crate) use excerpt::Excerpt;
+pub(crate) use lines::{Line, Lines, MAX_LINE};
 pub(crate) use source::Source;
 
 /// `text` with nothing in it that a terminal would act on.

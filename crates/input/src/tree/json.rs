@@ -10,7 +10,7 @@ use crate::text::{Source, quoted};
 use crate::{InputError, Location, Result};
 
 /// Whether `text` opens with an object, or with a list of them, as no TOML does.
-pub(super) fn is_json(text: &str) -> bool {
+pub(crate) fn is_json(text: &str) -> bool {
     let text = skip_blanks(text);
     skip_blanks(text.strip_prefix('[').unwrap_or(text)).starts_with('{')
 }

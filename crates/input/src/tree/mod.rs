@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+pub(crate) use json::is_json;
+
 use crate::text::{Source, quoted};
 use crate::{InputError, Location, Result};
 
@@ -49,7 +51,7 @@ impl Value {
 impl Node {
     /// Parses JSON if the text opens as an object does, and otherwise TOML.
     pub(crate) fn parse(source: &Arc<Source>) -> Result<Self> {
-        if json::is_json(&source.text) { json::parse(source) } else { toml::parse(source) }
+        if is_json(&source.text) { json::parse(source) } else { toml::parse(source) }
     }
 
     /// A value that has no lines. Its errors name `path`, extended to the key at fault.

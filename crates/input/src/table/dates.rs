@@ -1,0 +1,190 @@
+//! Date-times and times of day, as seconds.
+
+use jiff::civil::{Date, date};
+
+use crate::error::Fault;
+use crate::text::quoted;
+use crate::wide::{Wide, split_digits};
+
+/// How to read `01/02/2024`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Order {
+    DayFirst,
+    MonthFirst,
+}
+
+/// What a time is counted from. Times on different clocks cannot be compared.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Clock {
+    Number,
+    Local,
+    Utc,
+}
+
+impl Clock {
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Number => "a number",
+            Self::Local => "a date-time with no time zone",
+            Self::Utc => "a date-time with a time zone",
+        }
+    }
+}
+
+/// Reads the dates of one file, all of which must put day and month in the same order.
+#[derive(Debug, Clone)]
+pub(crate) struct Dates(pub(crate) Option<Order>);
+
+impl Dates {
+    /// Takes the order from a cell ahead, if it can be read in only one way.
+    pub(crate) fn learn(&mut self, cell: &str) {
+        if self.0.is_none() {
+            self.0 =
+                match (parse(cell, Some(Order::DayFirst)), parse(cell, Some(Order::MonthFirst))) {
+                    (Some(_), None) => Some(Order::DayFirst),
+                    (None, Some(_)) => Some(Order::MonthFirst),
+                    _ => None,
+                };
+        }
+    }
+
+    /// `None` if the cell is no date or time in any order.
+    pub(crate) fn read(&self, cell: &str) -> Result<Option<(Wide, Clock)>, Fault> {
+        let cause = match (parse(cell, self.0), self.0) {
+            (None, None) if is_date(cell) => "is ambiguous: the day or the month could come first",
+            (None, Some(_)) if is_date(cell) => "has its day and month the other way round",
+            (time, _) => return Ok(time),
+        };
+        let remedy = "write dates as 2024-01-31, or give `--dates dmy` or `--dates mdy`";
+        Err(Fault::new(format!("{} {cause}", quoted(cell)), remedy))
+    }
+}
+
+pub(crate) fn is_date(cell: &str) -> bool {
+    [Order::DayFirst, Order::MonthFirst].into_iter().any(|order| parse(cell, Some(order)).is_some())
+}
+
+fn parse(cell: &str, order: Option<Order>) -> Option<(Wide, Clock)> {
+    let mut scanner = Scanner(cell);
+    if split_digits(cell).1.starts_with(':') {
+        // `12:30` could be hours or minutes.
+        let seconds = scanner.time().filter(|_| cell.matches(':').count() == 2)?;
+        return scanner.0.is_empty().then_some((seconds, Clock::Number));
+    }
+    let midnight = Wide::from(scanner.date(order)?.duration_since(date(1970, 1, 1)).as_secs());
+    if scanner.0.is_empty() {
+        return Some((midnight, Clock::Local));
+    }
+    scanner.0 = scanner.0.strip_prefix(['T', 't', ' ', ':', ',', '_'])?.trim_start();
+    let local = midnight + scanner.time()?;
+    match scanner.0.trim_start() {
+        "" => Some((local, Clock::Local)),
+        zone => Some((local - offset(zone)?.into(), Clock::Utc)),
+    }
+}
+
+/// Seconds ahead of UTC.
+fn offset(zone: &str) -> Option<i64> {
+    let zone =
+        ["Z", "z", "UTC", "GMT"].iter().find_map(|utc| zone.strip_prefix(utc)).unwrap_or(zone);
+    if zone.is_empty() {
+        return Some(0);
+    }
+    let (hours, minutes) = zone.strip_prefix(['+', '-'])?.split_at_checked(2)?;
+    let minutes =
+        if minutes.is_empty() { "00" } else { minutes.strip_prefix(':').unwrap_or(minutes) };
+    let part = |text: &str, most| text.parse::<u8>().ok().filter(|&n| n <= most && text.len() == 2);
+    let seconds = i64::from(part(hours, 23)?) * 3600 + i64::from(part(minutes, 59)?) * 60;
+    Some(if zone.starts_with('-') { -seconds } else { seconds })
+}
+
+#[derive(Clone, Copy)]
+enum Part {
+    Year(i16),
+    Number(i8),
+    Month(i8),
+}
+
+struct Scanner<'a>(&'a str);
+
+impl<'a> Scanner<'a> {
+    fn digits(&mut self) -> &'a str {
+        let digits;
+        (digits, self.0) = split_digits(self.0);
+        digits
+    }
+
+    fn eat(&mut self, marks: &[char]) -> Option<char> {
+        let mark = self.0.chars().next().filter(|mark| marks.contains(mark))?;
+        self.0 = &self.0[1..];
+        Some(mark)
+    }
+
+    fn date(&mut self, order: Option<Order>) -> Option<Date> {
+        use Part::*;
+        const MARKS: &[char] = &['-', '/', '.', ' '];
+        let (first, mark, second) = (self.part()?, self.eat(MARKS)?, self.part()?);
+        self.eat(&[',']);
+        self.eat(&[mark])?;
+        let (year, month, day) = match (first, second, self.part()?) {
+            (Number(day), Month(month), Year(year)) | (Month(month), Number(day), Year(year)) => {
+                (year, month, day)
+            }
+            _ if mark == ' ' => return None,
+            (Year(year), Number(month) | Month(month), Number(day)) => (year, month, day),
+            // Those who write dates with points put the day first.
+            (Number(a), Number(b), Year(year)) => {
+                match order.or((mark == '.').then_some(Order::DayFirst))? {
+                    Order::DayFirst => (year, b, a),
+                    Order::MonthFirst => (year, a, b),
+                }
+            }
+            _ => return None,
+        };
+        Date::new(year, month, day).ok()
+    }
+
+    fn part(&mut self) -> Option<Part> {
+        const MONTHS: &str =
+            "january february march april may june july august september october november december";
+        let digits = self.digits();
+        match digits.len() {
+            0 => {}
+            1 | 2 => return digits.parse().ok().map(Part::Number),
+            4 => return digits.parse().ok().map(Part::Year),
+            _ => return None,
+        }
+        let word;
+        (word, self.0) =
+            self.0.split_at(self.0.bytes().take_while(u8::is_ascii_alphabetic).count());
+        let is_named =
+            |month: &str| month.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word));
+        let month = MONTHS.split(' ').position(is_named).filter(|_| word.len() >= 3)?;
+        Some(Part::Month(month as i8 + 1))
+    }
+
+    fn number(&mut self, most: u8) -> Option<i64> {
+        self.digits().parse::<u8>().ok().filter(|&number| number <= most).map(i64::from)
+    }
+
+    fn time(&mut self) -> Option<Wide> {
+        let (mut hours, _, minutes) = (self.number(24)?, self.eat(&[':'])?, self.number(59)?);
+        let (mut seconds, mut fraction) = (0, Wide::default());
+        if self.eat(&[':']).is_some() {
+            seconds = self.number(60)?;
+            if self.eat(&['.', ',']).is_some() {
+                // So that .5 and .500 round alike.
+                let digits = self.digits().trim_end_matches('0');
+                fraction =
+                    Wide::parse(digits).unwrap_or_default().times_ten_to(-(digits.len() as i64));
+            }
+        }
+        if let Some((half, rest)) = self.0.trim_start().split_at_checked(2)
+            && let Some(is_pm) = ["am", "pm"].iter().position(|it| it.eq_ignore_ascii_case(half))
+        {
+            hours = (1..=12).contains(&hours).then_some(hours % 12 + 12 * is_pm as i64)?;
+            self.0 = rest;
+        }
+        Some(Wide::from(hours * 3600 + minutes * 60 + seconds) + fraction)
+    }
+}

@@ -1,0 +1,62 @@
+//! Working out what separates the cells.
+
+use std::collections::VecDeque;
+
+use super::numerals::is_number;
+use super::record::{Record, SPACES};
+use super::{dates, is_value};
+use crate::text::Line;
+
+/// The separator under which the first lines best read as rows of values.
+pub(super) fn detect(head: &VecDeque<Line>) -> u8 {
+    if let Some(declared) = head.front().and_then(|line| declared(&line.text)) {
+        return declared;
+    }
+    let [tabs, spaces, others @ ..] = b"\t |,;".map(|separator| Reading::of(head, separator));
+    let most = others.iter().chain([&tabs, &spaces]).map(|it| it.rows().count()).max().unwrap_or(0);
+    let is_likely = |reading: &Reading| reading.rows().count() * 2 > most;
+    if is_likely(&tabs) {
+        let is_untabbed =
+            |row: &Record| !row.line.text.contains('\t') && row.cells().all(is_number);
+        return if spaces.rows().any(is_untabbed) { SPACES } else { b'\t' };
+    }
+    match others.into_iter().filter(is_likely).max_by_key(Reading::value_bytes) {
+        Some(best) if best.separator != b',' || !spaces.has_only_decimal_commas() => best.separator,
+        // One column, whose date-times hold a space.
+        None if spaces.rows().any(|row| dates::is_date(row.line.text.trim())) => b'\t',
+        _ => SPACES,
+    }
+}
+
+/// The separator of Excel's `sep=;` line.
+pub(super) fn declared(line: &str) -> Option<u8> {
+    line.strip_prefix("sep=")?.bytes().next().filter(|byte| b"\t |,;".contains(byte))
+}
+
+struct Reading {
+    separator: u8,
+    records: Vec<Record>,
+}
+
+impl Reading {
+    fn of(head: &VecDeque<Line>, separator: u8) -> Self {
+        let records = head.iter().map(|line| Record::of(line, separator));
+        Self { separator, records: records.filter(Record::has_content).take(200).collect() }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &Record> {
+        self.records.iter().filter(|record| record.spans.len() > 1 && record.cells().any(is_value))
+    }
+
+    fn value_bytes(&self) -> usize {
+        self.rows().flat_map(Record::cells).filter(|cell| is_value(cell)).map(str::len).sum()
+    }
+
+    /// As in `10000 0,15`.
+    fn has_only_decimal_commas(&self) -> bool {
+        let mut with_commas = self.records.iter().filter(|record| record.line.text.contains(','));
+        with_commas.all(|row| {
+            row.spans.len() > 1 && row.cells().all(|it| !it.contains(',') || is_number(it))
+        })
+    }
+}

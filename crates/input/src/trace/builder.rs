@@ -1,0 +1,130 @@
+//! Rows of values to jobs, with no digit lost on the way.
+
+use fairq_model::number::brief;
+use fairq_model::{Trace, TraceJob, Warning};
+
+use super::classes::Classes;
+use super::plan::Plan;
+use crate::error::Fault;
+use crate::table::Clock;
+use crate::text::printable;
+use crate::wide::Wide;
+
+#[derive(Default)]
+pub(super) struct Builder {
+    pub(super) classes: Classes,
+    /// Until the origin is known, an arrival is the high part of a time, and `lows` has the rest.
+    jobs: Vec<TraceJob>,
+    lows: Vec<f64>,
+    /// What each input of the time has been so far, in any file.
+    clocks: Vec<Clock>,
+    gaps: bool,
+    warnings: Vec<Warning>,
+    stack: Vec<Wide>,
+    file: Progress,
+}
+
+/// The state of the file being read.
+#[derive(Default)]
+struct Progress {
+    previous: Option<Wide>,
+    /// The first row that is earlier than the one before it, and how many are.
+    unsorted: Option<(u64, u64)>,
+}
+
+impl Builder {
+    pub(super) fn new(gaps: bool) -> Self {
+        Self { gaps, ..Self::default() }
+    }
+
+    /// Notes what the time's input number `input` is in this row.
+    pub(super) fn keep_to(&mut self, input: usize, clock: Clock) -> Result<(), Fault> {
+        match self.clocks.get(input) {
+            None => self.clocks.push(clock),
+            Some(&earlier) if earlier == clock => {}
+            Some(earlier) => {
+                let cause = format!(
+                    "this time is {}, but the first was {}",
+                    clock.describe(),
+                    earlier.describe()
+                );
+                return Err(Fault::new(cause, "write all times in the same way"));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn push(
+        &mut self,
+        plan: &Plan,
+        values: &[Wide],
+        class: u32,
+        line: u64,
+    ) -> Result<(), Fault> {
+        let mut time = plan.time.evaluate(&mut self.stack, |&input| values[input]);
+        let size = plan.size.evaluate(&mut self.stack, |&input| values[input]).high + 0.0;
+        check("size", size, 0.0)?;
+        check(
+            if self.gaps { "gap" } else { "time" },
+            time.high,
+            if self.gaps { 0.0 } else { -1e60 },
+        )?;
+        match self.file.previous {
+            Some(previous) if self.gaps => time = previous + time,
+            Some(previous) if time < previous => self.file.unsorted.get_or_insert((line, 0)).1 += 1,
+            _ => {}
+        }
+        self.file.previous = Some(time);
+        if self.jobs.try_reserve(1).and_then(|()| self.lows.try_reserve(1)).is_err() {
+            return Err(Fault::new("the trace does not fit in memory", "replay a part of it"));
+        }
+        self.jobs.push(TraceJob { arrival: time.high, size, class });
+        self.lows.push(time.low);
+        Ok(())
+    }
+
+    /// Ends a file, whose rows are counted in `unit`s. False if it had no jobs.
+    pub(super) fn end_file(&mut self, name: &str, unit: &str) -> bool {
+        let Progress { previous, unsorted } = std::mem::take(&mut self.file);
+        if let Some((first, count)) = unsorted {
+            let rows = if count == 1 { "1 row is".into() } else { format!("{count} rows are") };
+            let message = format!(
+                "In {name}, {rows} earlier than the row before, first on {unit} {first}. Jobs are served in \
+                 order of time. If the times are gaps between arrivals, add `--gaps`."
+            );
+            self.warnings.push(Warning::new("unsorted", printable(&message)));
+        }
+        previous.is_some()
+    }
+
+    pub(super) fn finish(mut self) -> Trace {
+        let times =
+            self.jobs.iter().zip(&self.lows).map(|(job, &low)| Wide { high: job.arrival, low });
+        let origin =
+            times.reduce(|least, time| if time < least { time } else { least }).unwrap_or_default();
+        for (job, &low) in self.jobs.iter_mut().zip(&self.lows) {
+            job.arrival = (Wide { high: job.arrival, low } - origin).high + 0.0;
+        }
+        self.warnings.extend(self.classes.lookalikes());
+        let mut trace = Trace::new(self.classes.names, self.jobs);
+        let is_dated = self.clocks.iter().any(|&clock| clock != Clock::Number);
+        trace.origin = if is_dated { 0.0 } else { origin.high + 0.0 };
+        trace.warnings = self.warnings;
+        trace
+    }
+}
+
+fn check(what: &str, value: f64, least: f64) -> Result<(), Fault> {
+    if (least..=1e60).contains(&value) {
+        return Ok(());
+    }
+    Err(if value.abs() <= 1e60 {
+        let remedy = "correct or remove the row, or count it as 0 with `max(COLUMN, 0)`";
+        Fault::new(format!("the {what} is {}, which is negative", brief(value)), remedy)
+    } else {
+        Fault::new(
+            format!("the {what} is not a finite number within 1e60"),
+            "check the row, and any division by 0",
+        )
+    })
+}

@@ -1,0 +1,129 @@
+//! A trace that is already in memory, as a data frame is.
+
+use fairq_model::Trace;
+
+use super::builder::Builder;
+use super::options::Dialect;
+use super::plan::Plan;
+use super::rows::Values;
+use crate::error::Fault;
+use crate::table::Clock;
+use crate::text::quoted;
+use crate::wide::Wide;
+use crate::{InputError, Result, TraceOptions};
+
+/// The values of one column.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Column<'a> {
+    /// Numbers.
+    Floats(&'a [f64]),
+    /// Whole numbers, of which every digit counts.
+    Integers(&'a [i64]),
+    /// Date-times as nanoseconds since 1970. `i64::MIN` is a missing one, as in NumPy.
+    DateTimes(&'a [i64]),
+    /// Class names, or numbers and date-times as a file would have them.
+    Text(&'a [String]),
+}
+
+/// Builds a trace from named columns of one length, as [`read_trace`](crate::read_trace) does
+/// from a file. With no class column, all jobs are of the class `name`, which errors also use.
+pub fn trace_from_columns(
+    name: &str,
+    columns: &[(&str, Column)],
+    options: &TraceOptions,
+) -> Result<Trace> {
+    let whole = |fault: Fault| InputError::new(name, fault.cause, fault.remedy);
+    let headings: Vec<&str> = columns.iter().map(|column| column.0).collect();
+    let plan = Plan::new(options, &headings).map_err(whole)?;
+    let length = length(&plan, columns).map_err(whole)?;
+    let (mut values, mut builder) =
+        (Values::new(&Dialect::of(options)?, b','), Builder::new(options.gaps));
+    for column in plan.columns() {
+        if let Column::Text(cells) = columns[column].1 {
+            cells.iter().take(2_000).for_each(|cell| values.learn(cell.trim()));
+        }
+    }
+    let mut inputs = vec![Wide::default(); plan.inputs.len()];
+    let mut add = |row: usize| {
+        for (position, input) in plan.inputs.iter().enumerate() {
+            let clock;
+            (inputs[position], clock) =
+                columns[input.column].1.value(row, &input.name, &mut values)?;
+            if input.is_of_time {
+                builder.keep_to(position, clock)?;
+            }
+        }
+        let class = plan.class.map_or(name.into(), |column| columns[column].1.text(row));
+        let class = builder.classes.position(&class)?;
+        builder.push(&plan, &inputs, class, row as u64)
+    };
+    for row in 0..length {
+        add(row).map_err(|fault| {
+            InputError::new(&format!("{name}, row {row}"), fault.cause, fault.remedy)
+        })?;
+    }
+    if builder.end_file(name, "row") { Ok(builder.finish()) } else { Err(super::no_jobs(name)) }
+}
+
+fn length(plan: &Plan, columns: &[(&str, Column)]) -> std::result::Result<usize, Fault> {
+    if let Some(absent) = plan.columns().chain(plan.class).find(|&column| column >= columns.len()) {
+        let cause = format!("there is no column {}", absent + 1);
+        return Err(Fault::new(
+            cause,
+            format!("choose one of the {} that there are", columns.len()),
+        ));
+    }
+    let length = columns.first().map_or(0, |column| column.1.len());
+    match columns.iter().find(|column| column.1.len() != length) {
+        None => Ok(length),
+        Some((name, column)) => Err(Fault::new(
+            format!(
+                "{} has {} rows, but the first column has {length}",
+                quoted(name),
+                column.len()
+            ),
+            "give columns of one length",
+        )),
+    }
+}
+
+impl<'a> Column<'a> {
+    fn len(self) -> usize {
+        match self {
+            Self::Floats(cells) => cells.len(),
+            Self::Integers(cells) | Self::DateTimes(cells) => cells.len(),
+            Self::Text(cells) => cells.len(),
+        }
+    }
+
+    fn value(
+        self,
+        row: usize,
+        name: &str,
+        values: &mut Values,
+    ) -> std::result::Result<(Wide, Clock), Fault> {
+        match self {
+            Self::Floats(cells) if !cells[row].is_nan() => Ok((cells[row].into(), Clock::Number)),
+            Self::Integers(cells) => Ok((cells[row].into(), Clock::Number)),
+            Self::DateTimes(cells) if cells[row] != i64::MIN => {
+                Ok((Wide::from(cells[row]).times_ten_to(-9), Clock::Utc))
+            }
+            Self::Text(cells) if !cells[row].trim().is_empty() => {
+                values.read(cells[row].trim(), name)
+            }
+            _ => {
+                Err(Fault::new(format!("{name} is missing"), "drop the row, or fill the value in"))
+            }
+        }
+    }
+
+    fn text(self, row: usize) -> std::borrow::Cow<'a, str> {
+        match self {
+            Self::Floats(cells) if cells[row].is_nan() => "".into(),
+            Self::Floats(cells) => cells[row].to_string().into(),
+            Self::Integers(cells) | Self::DateTimes(cells) => cells[row].to_string().into(),
+            Self::Text(cells) => cells[row].as_str().into(),
+        }
+    }
+}

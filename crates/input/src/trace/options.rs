@@ -1,0 +1,94 @@
+//! How to read a trace.
+
+use encoding_rs::Encoding;
+
+use crate::table::{Order, SPACES};
+use crate::text::quoted;
+use crate::{InputError, Result, suggest};
+
+/// The reading flags of `fairq replay`, each as it is typed. `None` is the default.
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct TraceOptions {
+    /// A column, or arithmetic on columns, for the arrival time; `arrival` by default.
+    pub time: Option<String>,
+    /// The same for the size; `size` by default.
+    pub size: Option<String>,
+    /// The column of class names. By default it is `class`, or failing that the file's stem.
+    pub class: Option<String>,
+    /// Whether each time is the gap since the row before.
+    pub gaps: bool,
+    /// What stands between cells: one character, `tab` or `space`. By default it is detected.
+    pub separator: Option<String>,
+    /// The decimal mark, `point` or `comma`, for a file that does not show which it uses.
+    pub decimal: Option<String>,
+    /// The order in a date such as 01/02/2024, `dmy` or `mdy`, for a file that does not show it.
+    pub dates: Option<String>,
+    /// The code page of a file that is not Unicode, such as `windows-1252` or `gbk`.
+    pub encoding: Option<String>,
+}
+
+/// The options that describe the text, checked.
+pub(super) struct Dialect {
+    pub(super) separator: Option<u8>,
+    pub(super) decimal: Option<char>,
+    pub(super) order: Option<Order>,
+    pub(super) encoding: Option<&'static Encoding>,
+}
+
+impl Dialect {
+    pub(super) fn of(options: &TraceOptions) -> Result<Self> {
+        let marks = [("point", '.'), ("comma", ','), (".", '.'), (",", ',')];
+        let orders = [("dmy", Order::DayFirst), ("mdy", Order::MonthFirst)];
+        Ok(Self {
+            separator: options.separator.as_deref().map(separator).transpose()?,
+            decimal: options
+                .decimal
+                .as_deref()
+                .map(|it| choose("--decimal", it, &marks))
+                .transpose()?,
+            order: options.dates.as_deref().map(|it| choose("--dates", it, &orders)).transpose()?,
+            encoding: options.encoding.as_deref().map(encoding).transpose()?,
+        })
+    }
+}
+
+fn choose<T: Copy>(flag: &str, given: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(given));
+    found.map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        InputError::new(
+            flag,
+            format!("unknown value {}", quoted(given)),
+            format!("choose from {}", suggest::list(&names)),
+        )
+    })
+}
+
+fn separator(given: &str) -> Result<u8> {
+    match given.as_bytes() {
+        [only] if !only.is_ascii_alphanumeric() && *only != b'"' => Ok(*only),
+        b"\\t" => Ok(b'\t'),
+        _ => choose(
+            "--separator",
+            given,
+            &[("comma", b','), ("semicolon", b';'), ("tab", b'\t'), ("space", SPACES)],
+        ),
+    }
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding> {
+    let web_label = match label.to_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "latin-1" => "latin1",
+        _ => label,
+    };
+    Encoding::for_label_no_replacement(web_label.as_bytes()).ok_or_else(|| {
+        let remedy = "give a name such as `windows-1252`, `windows-1251`, `gbk` or `shift_jis`";
+        InputError::new("--encoding", format!("unknown encoding {}", quoted(label)), remedy)
+    })
+}

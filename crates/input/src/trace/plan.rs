@@ -1,0 +1,91 @@
+//! From the options and a file's headings, how each row becomes a job.
+
+use super::TraceOptions;
+use crate::error::Fault;
+use crate::expr::Expr;
+use crate::suggest;
+use crate::table::{find_column, is_number};
+use crate::text::quoted;
+use crate::wide::Wide;
+
+pub(super) struct Plan {
+    /// The columns that hold numbers or times, those of the arrival time first. The variables of
+    /// the expressions are positions in this list.
+    pub(super) inputs: Vec<Input>,
+    pub(super) time: Expr<usize, Wide>,
+    pub(super) size: Expr<usize, Wide>,
+    pub(super) class: Option<usize>,
+}
+
+pub(super) struct Input {
+    pub(super) column: usize,
+    /// In backticks, as the user wrote it.
+    pub(super) name: String,
+    pub(super) is_of_time: bool,
+}
+
+impl Plan {
+    pub(super) fn new(options: &TraceOptions, headings: &[&str]) -> Result<Self, Fault> {
+        let mut inputs = Vec::new();
+        let time =
+            compile("--time", options.time.as_deref().unwrap_or("arrival"), headings, &mut inputs)?;
+        let size =
+            compile("--size", options.size.as_deref().unwrap_or("size"), headings, &mut inputs)?;
+        let class = match &options.class {
+            Some(name) => Some(column("--class", name.trim(), headings)?),
+            None => find_column(headings, "class")?,
+        };
+        Ok(Self { inputs, time, size, class })
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.inputs.iter().map(|input| input.column)
+    }
+}
+
+fn compile(
+    flag: &str,
+    text: &str,
+    headings: &[&str],
+    inputs: &mut Vec<Input>,
+) -> Result<Expr<usize, Wide>, Fault> {
+    let mut is_about_a_column = false;
+    let mut resolve = |name: &str| {
+        let column = column(flag, name, headings).inspect_err(|_| is_about_a_column = true)?;
+        Ok(inputs.iter().position(|input| input.column == column).unwrap_or_else(|| {
+            inputs.push(Input { column, name: quoted(name), is_of_time: flag == "--time" });
+            inputs.len() - 1
+        }))
+    };
+    // A heading such as `Size (bytes)` needs no quotes when it stands alone.
+    if !is_number(text.trim())
+        && !text.trim().is_empty()
+        && find_column(headings, text.trim())?.is_some()
+    {
+        return resolve(text.trim()).map(Expr::variable);
+    }
+    Expr::parse(text, resolve).map_err(|fault| match is_about_a_column {
+        true => fault,
+        false => Fault::new(format!("{} in {flag} {}", fault.cause, quoted(text)), fault.remedy),
+    })
+}
+
+/// The column with that heading, or else at that position: `c1` is the first.
+fn column(flag: &str, name: &str, headings: &[&str]) -> Result<usize, Fault> {
+    let position = || name.strip_prefix(['c', 'C'])?.parse::<usize>().ok()?.checked_sub(1);
+    find_column(headings, name)?.or_else(position).ok_or_else(|| {
+        let remedy = match suggest::nearest(name, headings) {
+            _ if headings.is_empty() => {
+                format!("there is no header: give a position, as in `{flag} c1` for the first")
+            }
+            _ if headings.iter().any(|it| it.contains(char::REPLACEMENT_CHARACTER))
+                && !name.is_ascii() =>
+            {
+                "the header is not in UTF-8: name its code page with `--encoding`".into()
+            }
+            Some(near) => format!("did you mean {}? Name it with `{flag}`", quoted(near)),
+            None => format!("with `{flag}`, name one of {}", suggest::list(headings)),
+        };
+        Fault::new(format!("there is no column {}", quoted(name)), remedy)
+    })
+}
