@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod chain;
 mod classical;
 mod framework;
 
@@ -25,8 +26,13 @@ const METHODS: &[Method] = &[
     // Formulas.
     classical::ps::METHOD,
     // Markov chains, which cost more.
-
+    chain::methods::sharing::METHOD,
+    chain::methods::twin::METHOD,
     // Approximations and limits.
+    chain::methods::reduced_rate::LONG,
+    chain::methods::reduced_rate::SHORT,
+    chain::methods::reduced_rate::SHORT_JOB_LIMIT,
+    chain::methods::reduced_rate::SERIAL,
 ];
 
 /// Every method, in the order tried: a true value comes from the first that gives it.

@@ -1,0 +1,44 @@
+//! Poisson probabilities for any mean.
+
+/// Terms this much smaller than the largest are below rounding error, even all together.
+const NEGLIGIBLE: f64 = 1e-19;
+
+/// The probabilities of the counts from `first` on that are not negligible.
+pub(super) struct Poisson {
+    pub first: usize,
+    pub chances: Vec<f64>,
+}
+
+impl Poisson {
+    /// Works outwards from the mode, since `exp(-mean)` underflows past a mean of 700.
+    pub fn new(mean: f64) -> Self {
+        let mode = mean as usize;
+        let outwards = |term: &mut f64, ratio: f64| {
+            *term *= ratio;
+            (*term > NEGLIGIBLE).then_some(*term)
+        };
+        let mut chances: Vec<f64> =
+            (1..=mode).rev().map(|count| count as f64 / mean).scan(1.0, outwards).collect();
+        let first = mode - chances.len();
+        chances.reverse();
+        chances.push(1.0);
+        chances.extend((mode + 1..).map(|count| mean / count as f64).scan(1.0, outwards));
+        let total: f64 = chances.iter().sum();
+        chances.iter_mut().for_each(|chance| *chance /= total);
+        Self { first, chances }
+    }
+
+    /// The least count that is exceeded with a chance of `tail` at most.
+    pub fn last(&self, tail: f64) -> usize {
+        let mut beyond = 0.0;
+        let matters = |chance: &f64| {
+            beyond += chance;
+            beyond > tail
+        };
+        self.first + self.chances.iter().rposition(matters).unwrap_or(0)
+    }
+
+    pub fn chance(&self, count: usize) -> Option<f64> {
+        self.chances.get(count.checked_sub(self.first)?).copied()
+    }
+}

@@ -1,0 +1,126 @@
+//! BiCGSTAB (van der Vorst) with an incomplete factorisation, for chains whose levels are too
+//! wide to eliminate. Its answers are used only together with their residuals.
+
+use super::{Generator, Solution, add_scaled, dot, flow, norm, sum};
+use crate::chain::meter::Meter;
+use crate::framework::Outcome;
+
+/// How much of the fill that is dropped is taken from the pivots. All of it would keep the
+/// flow out of the chain exact, but can leave a pivot at zero.
+const RELAXATION: f64 = 0.9;
+
+/// The work of one iteration, given that of a product with the generator.
+pub(super) fn iteration_work(product_work: f64) -> f64 {
+    7.0 * product_work
+}
+
+pub(super) struct Iteration {
+    shift: f64,
+    inverse_pivots: Vec<f64>,
+}
+
+impl Iteration {
+    pub fn new(generator: &Generator, shift: f64) -> Self {
+        let mut onward = vec![0.0; generator.states()];
+        for to in 0..generator.states() {
+            generator.inflows_from_earlier(to).for_each(|(from, rate)| onward[from] += rate);
+        }
+        let mut pivots: Vec<f64> = generator.outflow.iter().map(|rate| rate + shift).collect();
+        for via in 0..generator.states() {
+            pivots[via] = 1.0 / pivots[via];
+            for (from, rate) in generator.inflows_from_later(via) {
+                let back =
+                    generator.inflows_from_earlier(from).filter(|&(source, _)| source == via);
+                let back: f64 = back.map(|(_, rate)| rate).sum();
+                pivots[from] -= rate * pivots[via] * (back + RELAXATION * (onward[via] - back));
+            }
+        }
+        Self { shift, inverse_pivots: pivots }
+    }
+
+    /// A solution whose residual sums to `goal` or to rounding error, if `iterations` suffice.
+    pub fn solve(
+        &self,
+        generator: &Generator,
+        right: &[f64],
+        goal: f64,
+        mut iterations: usize,
+        meter: &mut Meter,
+    ) -> Outcome<Option<Solution>> {
+        let mut solution = Solution { values: vec![0.0; right.len()], residual: right.to_vec() };
+        loop {
+            let noise = 8.0 * f64::EPSILON * self.turnover(generator, &solution.values);
+            let left = norm(&solution.residual);
+            if left <= goal.max(noise) {
+                return Ok(Some(solution));
+            } else if iterations == 0 || !left.is_finite() {
+                return Ok(None);
+            }
+            let goal = (0.5 * goal.max(noise)).max(1e-14 * left);
+            self.improve(generator, &mut solution, goal, &mut iterations, meter)?;
+            // The updated residual drifts from the true one.
+            generator.shifted_product(self.shift, &solution.values, &mut solution.residual);
+            solution.residual.iter_mut().zip(right).for_each(|(left, right)| *left = right - *left);
+        }
+    }
+
+    fn improve(
+        &self,
+        generator: &Generator,
+        Solution { values, residual }: &mut Solution,
+        goal: f64,
+        iterations: &mut usize,
+        meter: &mut Meter,
+    ) -> Outcome {
+        // The usual shadow, the first residual, breaks down when that is a single state.
+        let shadow: Vec<f64> = (1..=values.len()).map(|i| (i as f64 * 0.618_033_9) % 1.0).collect();
+        let [mut step, mut image, mut second] = [(); 3].map(|()| vec![0.0; values.len()]);
+        let (mut direction, mut overlap) = (residual.clone(), dot(&shadow, residual));
+        while *iterations > 0 {
+            *iterations -= 1;
+            meter.spend(iteration_work(generator.product_work()))?;
+            self.apply(generator, &direction, &mut step, &mut image);
+            let alpha = overlap / dot(&shadow, &image);
+            if !alpha.is_finite() {
+                break;
+            }
+            add_scaled(values, alpha, &step);
+            add_scaled(residual, -alpha, &image);
+            self.apply(generator, residual, &mut step, &mut second);
+            let omega = dot(&second, residual) / dot(&second, &second);
+            if !omega.is_normal() {
+                break;
+            }
+            add_scaled(values, omega, &step);
+            add_scaled(residual, -omega, &second);
+            if norm(residual) <= goal {
+                break;
+            }
+            let previous = std::mem::replace(&mut overlap, dot(&shadow, residual));
+            let beta = overlap / previous * alpha / omega;
+            for ((direction, residual), image) in direction.iter_mut().zip(&*residual).zip(&image) {
+                *direction = residual + beta * (*direction - omega * image);
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets `step` to an approximate solution for `right`, and `image` to what it solves exactly.
+    fn apply(&self, generator: &Generator, right: &[f64], step: &mut [f64], image: &mut [f64]) {
+        for (state, inverse) in self.inverse_pivots.iter().enumerate() {
+            step[state] =
+                (right[state] + flow(generator.inflows_from_earlier(state), step)) * inverse;
+        }
+        for (state, inverse) in self.inverse_pivots.iter().enumerate().rev() {
+            step[state] += flow(generator.inflows_from_later(state), step) * inverse;
+        }
+        generator.shifted_product(self.shift, step, image);
+    }
+
+    /// The size of the terms that cancel in a residual.
+    fn turnover(&self, generator: &Generator, values: &[f64]) -> f64 {
+        let terms = values.iter().zip(&generator.outflow);
+        terms.map(|(value, rate)| value.abs() * rate).sum::<f64>()
+            + self.shift * sum(values, f64::abs)
+    }
+}

@@ -1,0 +1,95 @@
+//! The chains as methods of [`solve`](crate::solve).
+
+pub(crate) mod reduced_rate;
+pub(crate) mod sharing;
+pub(crate) mod twin;
+
+use std::collections::BTreeMap;
+
+use fairq_model::Metric;
+
+use super::analysis::{Analysis, DEFAULT_PRECISION, FINEST_PRECISION};
+use super::model::Mixture;
+use crate::framework::{Findings, Outcome, Problem, Value, Whose};
+
+/// Each class, and then all jobs.
+fn everyone(problem: &Problem) -> impl Iterator<Item = Whose> + use<> {
+    (0..problem.system.classes.len()).map(Whose::Class).chain([Whose::All])
+}
+
+fn is_wanted(problem: &Problem, metric: Metric) -> bool {
+    problem.wants(metric) || problem.wants_of(Whose::All, metric)
+}
+
+/// The default precision, or a finer one where a quantile's level is very near 0 or 1.
+fn precision(problem: &Problem, quantile: Metric) -> f64 {
+    let needed = problem.points(quantile).into_iter().map(|level| 1e-3 * level.min(1.0 - level));
+    needed.fold(DEFAULT_PRECISION, f64::min).max(FINEST_PRECISION)
+}
+
+/// Calls `find` for each of `metrics` that is wanted, within that metric's budget. The most
+/// valued goes first, and pays for the chains that the rest then share.
+fn find_each(
+    problem: &Problem,
+    analysis: &mut Analysis,
+    found: &mut Findings,
+    metrics: &[Metric],
+    find: impl Fn(&mut Analysis, &mut Findings, Metric) -> Outcome,
+) -> Outcome {
+    let mut metrics: Vec<_> = metrics.iter().copied().filter(|&m| is_wanted(problem, m)).collect();
+    metrics.sort_by(|&a, &b| problem.budget(b).total_cmp(&problem.budget(a)));
+    for metric in metrics {
+        analysis.meter.begin(problem, metric);
+        let outcome = find(analysis, found, metric);
+        found.attempt(outcome)?;
+    }
+    Ok(())
+}
+
+/// Records a function of the sojourn time for everyone at every point, once for jobs that are alike.
+fn report(
+    problem: &Problem,
+    analysis: &mut Analysis,
+    found: &mut Findings,
+    metric: Metric,
+    value: impl Fn(&mut Analysis, &Mixture, f64) -> Outcome<Value>,
+) -> Outcome {
+    let points = if metric.argument().is_some() { problem.points(metric) } else { vec![0.0] };
+    let wanting: Vec<_> = everyone(problem).filter(|&who| problem.wants_of(who, metric)).collect();
+    for at in points {
+        let mut known = BTreeMap::new();
+        for &whose in &wanting {
+            let jobs = analysis.model.mixture(whose);
+            let key: Vec<_> =
+                jobs.iter().map(|&(phase, chance)| (phase, chance.to_bits())).collect();
+            let value = known.get(&key).copied().map_or_else(|| value(analysis, &jobs, at), Ok)?;
+            known.insert(key, value);
+            match metric.argument() {
+                Some(_) => found.add_at(whose, metric, at, value),
+                None => found.add(whose, metric, value),
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The chance that a job of each place is counted for `whose`, and the rate of such jobs.
+fn counted(analysis: &Analysis, whose: Whose) -> (Vec<(usize, f64)>, f64) {
+    let model = &analysis.model;
+    match whose {
+        Whose::All => ((0..model.places()).map(|place| (place, 1.0)).collect(), model.rate),
+        Whose::Class(class) => (model.classes[class].shares.clone(), model.classes[class].rate),
+    }
+}
+
+/// The mean and the mean square of a count.
+fn number_moments(analysis: &mut Analysis, shares: &[(usize, f64)]) -> Outcome<[Value; 2]> {
+    let work = 8.0 * analysis.model.places() as f64;
+    analysis.read(work, |law, model| law.number_moments(model, shares))
+}
+
+/// The mean sojourn time by Little's law, which needs no tagged chain.
+fn mean_sojourn(analysis: &mut Analysis, whose: Whose) -> Outcome<Value> {
+    let (shares, rate) = counted(analysis, whose);
+    Ok(number_moments(analysis, &shares)?[0].times(1.0 / rate))
+}

@@ -1,0 +1,87 @@
+//! Sojourn times and numbers under the sharing policies.
+
+use fairq_model::Discipline::{Dps, Fcfs, GroupPs, Lps, Mps, Ps};
+use fairq_model::Metric::{self, *};
+
+use super::{
+    counted, everyone, find_each, is_wanted, mean_sojourn, number_moments, precision, report,
+};
+use crate::chain::analysis::{Analysis, variance};
+use crate::chain::model::Model;
+use crate::framework::{Findings, Method, Outcome, Problem, System, Value, Whose};
+
+pub(crate) const METHOD: Method = Method::truth(
+    "markov-chain",
+    "sojourn and number distributions under ps, dps, mps, gps, lps and fcfs, for phase-type sizes",
+    apply,
+);
+
+pub(in crate::chain) fn require_sharing(system: &System) -> Outcome {
+    system.require_policy(&[Ps, Dps, Mps, Lps, Fcfs], "`ps`, `dps`, `mps`, `gps`, `lps` or `fcfs`")
+}
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    let mut metrics = vec![MeanSojourn, NumberProbability, VarNumber];
+    if system.policy == GroupPs {
+        // A class then loses jobs at the same rate as under `gps`, though not the same jobs.
+        system.require_exponential()?;
+    } else {
+        require_sharing(system)?;
+        metrics.extend([SojournTail, SojournQuantile, VarSojourn]);
+    }
+    if [Mps, Lps].contains(&system.policy) {
+        metrics.insert(1, MeanWait);
+    }
+    let precision = precision(problem, SojournQuantile);
+    let mut analysis = Analysis::new(Model::of(system)?, precision, problem.monitor);
+    if [MeanSojourn, MeanWait, VarNumber]
+        .iter()
+        .any(|&m| metrics.contains(&m) && is_wanted(problem, m))
+    {
+        analysis.sharpen_numbers();
+    }
+    find_each(problem, &mut analysis, found, &metrics, |analysis, found, metric| match metric {
+        SojournTail => report(problem, analysis, found, metric, |analysis, jobs, time| {
+            analysis.tail(jobs, time)
+        }),
+        SojournQuantile => report(problem, analysis, found, metric, |analysis, jobs, level| {
+            analysis.time_of(jobs, 1.0 - level)
+        }),
+        VarSojourn => report(problem, analysis, found, metric, |analysis, jobs, _| {
+            analysis.moments(jobs).map(variance)
+        }),
+        _ => everyone(problem).try_for_each(|whose| count(problem, analysis, found, whose, metric)),
+    })
+}
+
+/// Records a metric that the stationary law gives.
+fn count(
+    problem: &Problem,
+    analysis: &mut Analysis,
+    found: &mut Findings,
+    whose: Whose,
+    metric: Metric,
+) -> Outcome {
+    let (mut shares, rate) = counted(analysis, whose);
+    let value = match metric {
+        MeanSojourn => mean_sojourn(analysis, whose)?,
+        VarNumber => variance(number_moments(analysis, &shares)?),
+        MeanWait => {
+            shares.retain(|&(place, _)| place >= analysis.model.phases.len());
+            match shares[..] {
+                [] => Value::exact(0.0),
+                _ => number_moments(analysis, &shares)?[0].times(1.0 / rate),
+            }
+        }
+        _ => {
+            let counts = problem.points(metric);
+            let chances =
+                analysis.read(50.0, |law, model| law.number_chances(model, &shares, &counts))?;
+            counts.iter().zip(chances).for_each(|(&at, p)| found.add_at(whose, metric, at, p));
+            return Ok(());
+        }
+    };
+    found.add(whose, metric, value);
+    Ok(())
+}

@@ -1,0 +1,56 @@
+//! Waits under random order of service, from sojourn times under sharing.
+//!
+//! When all classes have one exponential size, `P(wait > t)` under `mros` is the load times
+//! `P(sojourn > t)` under `mps` with the same weights and limits (Avrachenkov and Bodas,
+//! Theorem 1). With different sizes this is false.
+
+use fairq_model::Discipline::{Dros, Fcfs, Mros, Ros};
+use fairq_model::Metric::*;
+
+use super::{everyone, find_each, is_wanted, mean_sojourn, precision, report};
+use crate::chain::analysis::{Analysis, variance};
+use crate::chain::model::Model;
+use crate::framework::{Findings, Method, Outcome, Problem, Value};
+
+pub(crate) const METHOD: Method = Method::truth(
+    "mps-twin",
+    "wait distributions under mros, dros, wfq and ros, for one exponential size in all classes",
+    apply,
+);
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    system.require_policy(&[Mros, Dros, Ros, Fcfs], "`mros`, `dros`, `wfq`, `ros` or `fcfs`")?;
+    system.require_exponential()?;
+    let (load, size) = (system.load, system.classes[0].size.mean());
+    // A mean and the same one written as a rate may differ in the last bit.
+    let is_same = |mean: f64| (mean / size - 1.0).abs() < 4.0 * f64::EPSILON;
+    system.require_each("the same mean size in every class", |class| is_same(class.size.mean()))?;
+    let precision = precision(problem, WaitQuantile);
+    let mut analysis = Analysis::new(Model::of(system)?, precision, problem.monitor);
+    if is_wanted(problem, MeanWait) {
+        analysis.sharpen_numbers();
+    }
+    let metrics = [MeanWait, WaitTail, WaitQuantile, VarSojourn];
+    find_each(problem, &mut analysis, found, &metrics, |analysis, found, metric| match metric {
+        MeanWait => everyone(problem).try_for_each(|whose| {
+            found.add(whose, metric, mean_sojourn(analysis, whose)?.times(load));
+            Ok(())
+        }),
+        WaitTail => report(problem, analysis, found, metric, |analysis, jobs, time| {
+            Ok(analysis.tail(jobs, time)?.times(load))
+        }),
+        WaitQuantile => report(problem, analysis, found, metric, |analysis, jobs, level| {
+            // Jobs that find the server idle do not wait, and 1 - 0.7 is just above 0.3.
+            if level <= system.idle + 2.0 * f64::EPSILON {
+                return Ok(Value::exact(0.0));
+            }
+            analysis.time_of(jobs, (1.0 - level) / load)
+        }),
+        // A job's own size is independent of its wait.
+        _ => report(problem, analysis, found, metric, |analysis, jobs, _| {
+            let wait = analysis.moments(jobs)?.map(|moment| moment.times(load));
+            Ok(variance(wait) + Value::exact(size * size))
+        }),
+    })
+}

@@ -1,0 +1,137 @@
+//! A sharing policy as jobs that move among *places*: phases of service, and rooms to wait in.
+//!
+//! A *gate* lets a limited number of jobs into its phases and keeps the rest in its room, in
+//! order of arrival. `dps` has none, `mps` one for each class with a limit, and `lps` one for
+//! all. A waiting job's first phase is drawn only when it enters, so a room is a single count.
+
+use std::ops::Range;
+
+use super::state::{Packing, State};
+use crate::framework::Whose;
+
+/// Some jobs, as the chance that one starts in each phase.
+pub(super) type Mixture = [(usize, f64)];
+
+#[derive(Debug, Clone)]
+pub(super) struct Model {
+    /// The first places. Their rates are those of a job that has the whole server.
+    pub phases: Vec<Phase>,
+    pub gates: Vec<Gate>,
+    pub classes: Vec<Membership>,
+    /// The mean work left of a job in each place.
+    pub work: Vec<(usize, f64)>,
+    /// The variance of that work.
+    pub work_variance: Vec<(usize, f64)>,
+    pub packing: Packing,
+    pub idle: f64,
+    /// Jobs of all classes per unit time.
+    pub rate: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Phase {
+    pub weight: f64,
+    /// The rate of jobs whose service starts here.
+    pub arrivals: f64,
+    pub exit: f64,
+    /// The rates into other phases.
+    pub onward: Vec<(usize, f64)>,
+    /// The fraction of the capacity spent on this phase.
+    pub load: f64,
+    /// The phases of the same size law.
+    pub kin: Range<usize>,
+    pub gate: Option<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Gate {
+    pub limit: usize,
+    pub phases: Range<usize>,
+    /// The place where jobs wait.
+    pub room: usize,
+    pub arrivals: f64,
+}
+
+/// Where the jobs of one class are found.
+#[derive(Debug, Clone)]
+pub(super) struct Membership {
+    pub rate: f64,
+    pub starts: Vec<Start>,
+    /// The chance that a job in a place is of this class, independently of all else.
+    pub shares: Vec<(usize, f64)>,
+}
+
+/// One way for a class's service to begin.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Start {
+    /// The phase as the class's own distribution numbers it.
+    pub own: usize,
+    pub phase: usize,
+    pub chance: f64,
+}
+
+impl Model {
+    pub fn places(&self) -> usize {
+        self.work.len()
+    }
+
+    pub fn gate_of(&self, phase: usize) -> Option<&Gate> {
+        self.phases[phase].gate.map(|gate| &self.gates[gate])
+    }
+
+    /// The phases in which service can start.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, &Phase)> {
+        self.phases.iter().enumerate().filter(|(_, phase)| phase.arrivals > 0.0)
+    }
+
+    /// The [`Mixture`] of a class, or of all jobs.
+    pub fn mixture(&self, whose: Whose) -> Vec<(usize, f64)> {
+        match whose {
+            Whose::All => self.entries().map(|(i, p)| (i, p.arrivals / self.rate)).collect(),
+            Whose::Class(k) => self.classes[k].starts.iter().map(|s| (s.phase, s.chance)).collect(),
+        }
+    }
+
+    /// Whether this is plain processor sharing.
+    pub fn is_egalitarian(&self) -> bool {
+        self.gates.is_empty() && self.phases.iter().all(|p| p.weight == self.phases[0].weight)
+    }
+
+    /// About how many moves leave a state.
+    pub fn degree(&self) -> f64 {
+        let moves =
+            |p: &Phase| p.onward.len() + usize::from(p.arrivals > 0.0) + usize::from(p.exit > 0.0);
+        self.phases.iter().map(moves).sum::<usize>() as f64
+    }
+
+    /// The mean work present in a state.
+    pub fn work_in(&self, state: State) -> f64 {
+        self.packing.dot(state, &self.work)
+    }
+
+    /// The mean time until the queue empties, which is the same under every policy.
+    pub fn time_to_empty(&self, state: State) -> f64 {
+        self.work_in(state) / self.idle
+    }
+
+    /// The first two moments of the stationary workload, by Takács's recursion. The work left in
+    /// the phases, weighted by their loads, is the excess of a size times the load.
+    pub fn workload_moments(&self) -> [f64; 2] {
+        let (mut excess, mut excess_square) = (0.0, 0.0);
+        for (index, phase) in self.phases.iter().enumerate() {
+            let (mean, variance) = (self.work[index].1, self.work_variance[index].1);
+            excess += phase.load * mean;
+            excess_square += phase.load * (mean * mean + variance);
+        }
+        let mean = excess / self.idle;
+        [mean, 2.0 * mean * mean + excess_square / self.idle]
+    }
+
+    /// Turns a flow of events in `state` into a bound on the fraction of the jobs that start in
+    /// `phase` who see one: the number of those jobs present, over their rate.
+    pub fn witnesses(&self, state: State, phase: usize) -> f64 {
+        let served = self.packing.sum(state, self.phases[phase].kin.clone()) as f64;
+        let waiting = |gate: &Gate| self.packing.count(state, gate.room) as f64 / gate.arrivals;
+        served / self.phases[phase].arrivals + self.gate_of(phase).map_or(0.0, waiting)
+    }
+}

@@ -1,0 +1,57 @@
+//! Quantiles from a tail that is known within bounds.
+
+use crate::framework::{Outcome, Refusal, Value};
+
+/// The search goes out in small strides, because the tail is computed as far as it looks.
+const STRIDE: f64 = 1.25;
+/// Crossings are found to this relative accuracy, and rounded outwards.
+const ACCURACY: f64 = 1e-11;
+
+/// The time at which `tail` falls to `level`, searched for from `scale` on. The truth lies between
+/// the times at which the two bounds do.
+pub(super) fn time_of(
+    level: f64,
+    scale: f64,
+    mut tail: impl FnMut(f64) -> Outcome<Value>,
+) -> Outcome<Value> {
+    let (mut early, mut late) = ((0.0, Value::exact(1.0)), (scale, tail(scale)?));
+    while late.1.high > level {
+        let reason = "a quantile level is too near 1 for the precision of the chain";
+        Refusal::unless(late.1.low > 0.0 || late.1.value > 0.1 * level, reason)?;
+        if late.1.low > level {
+            early = late;
+        }
+        late = (late.0 * STRIDE, tail(late.0 * STRIDE)?);
+    }
+    let mut cross = |part: fn(Value) -> f64| {
+        let ends = [early, late].map(|(time, tail)| (time, part(tail) - level));
+        crossing(ends, |time| Ok(part(tail(time)?) - level))
+    };
+    let (low, high) = (cross(|tail| tail.low)?[0], cross(|tail| tail.high)?[1]);
+    Ok(Value::between(cross(|tail| tail.value)?[1].max(low).min(high), low, high))
+}
+
+/// Narrows two points, the first where `excess` is positive and the second where it is not, by
+/// the Illinois form of false position.
+fn crossing(
+    mut ends: [(f64, f64); 2],
+    mut excess: impl FnMut(f64) -> Outcome<f64>,
+) -> Outcome<[f64; 2]> {
+    let mut last_moved = None;
+    for _ in 0..200 {
+        let [(early, above), (late, below)] = ends;
+        let margin = ACCURACY * late;
+        if late - early <= 3.0 * margin {
+            break;
+        }
+        let time = early + (late - early) * above / (above - below);
+        let time = time.max(early + margin).min(late - margin);
+        let found = excess(time)?;
+        let moved = usize::from(found <= 0.0);
+        ends[moved] = (time, found);
+        if last_moved.replace(moved) == Some(moved) {
+            ends[1 - moved].1 /= 2.0;
+        }
+    }
+    Ok(ends.map(|(time, _)| time))
+}

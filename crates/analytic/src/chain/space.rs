@@ -1,0 +1,92 @@
+//! Finding the states of a truncated chain.
+
+use foldhash::HashMap;
+
+use super::linear::Generator;
+use super::meter::Meter;
+use super::model::Model;
+use super::state::State;
+use crate::framework::Outcome;
+
+/// States found between two reports to the meter.
+const BATCH: usize = 256;
+
+/// The states of a chain in order of the number of jobs, which keeps its generator banded.
+pub(super) struct Space {
+    pub states: Vec<State>,
+    index: HashMap<State, u32>,
+}
+
+/// What finding one state takes, in work and in bytes, with room for a solver's vectors.
+pub(super) fn cost_per_state(model: &Model) -> (f64, f64) {
+    (100.0 + 60.0 * model.degree(), 240.0 + 32.0 * model.degree())
+}
+
+impl Space {
+    /// The states that `seeds` lead to without leaving those that are `kept`, and the generator.
+    ///
+    /// `moves` calls its second argument with each move from a state, and returns the rate of
+    /// absorption. A move to a state that is not kept is a leak.
+    pub fn explore(
+        model: &Model,
+        seeds: impl IntoIterator<Item = State>,
+        kept: impl Fn(State) -> bool,
+        moves: impl Fn(State, &mut dyn FnMut(State, f64)) -> f64,
+        meter: &mut Meter,
+    ) -> Outcome<(Self, Generator)> {
+        let mut space = Self { states: Vec::new(), index: HashMap::default() };
+        for seed in seeds {
+            space.insert(seed, &kept);
+        }
+        let (work, bytes) = cost_per_state(model);
+        let (mut edges, mut exit, mut leak) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(&state) = space.states.get(exit.len()) {
+            if exit.len() % BATCH == 0 {
+                meter.fit(bytes * space.states.len() as f64)?;
+                meter.spend(work * BATCH as f64)?;
+            }
+            let (from, mut leaked) = (exit.len() as u32, 0.0);
+            exit.push(moves(state, &mut |to, rate| {
+                if rate > 0.0 {
+                    match space.insert(to, &kept) {
+                        Some(to) => edges.push((from, to, rate)),
+                        None => leaked += rate,
+                    }
+                }
+            }));
+            leak.push(leaked);
+        }
+        let (order, rank) = space.sort(model);
+        for (from, to, _) in &mut edges {
+            (*from, *to) = (rank[*from as usize], rank[*to as usize]);
+        }
+        let sorted = |rates: Vec<f64>| order.iter().map(|&old| rates[old as usize]).collect();
+        Ok((space, Generator::new(&edges, sorted(exit), sorted(leak))))
+    }
+
+    pub fn find(&self, state: State) -> Option<usize> {
+        self.index.get(&state).map(|&index| index as usize)
+    }
+
+    fn insert(&mut self, state: State, kept: impl Fn(State) -> bool) -> Option<u32> {
+        self.index.get(&state).copied().or_else(|| {
+            let index = kept(state).then_some(self.states.len() as u32)?;
+            self.states.push(state);
+            self.index.insert(state, index);
+            Some(index)
+        })
+    }
+
+    /// Returns the old index of each state, and the new index of each old one.
+    fn sort(&mut self, model: &Model) -> (Vec<u32>, Vec<u32>) {
+        let keyed = |(&state, old)| (model.packing.total(state) as u32, state, old);
+        let mut sorted: Vec<(u32, State, u32)> = self.states.iter().zip(0..).map(keyed).collect();
+        sorted.sort_unstable();
+        let mut rank = vec![0; sorted.len()];
+        for (new, &(_, state, old)) in sorted.iter().enumerate() {
+            (self.states[new], rank[old as usize]) = (state, new as u32);
+        }
+        self.index.values_mut().for_each(|index| *index = rank[*index as usize]);
+        (sorted.into_iter().map(|(_, _, old)| old).collect(), rank)
+    }
+}

@@ -1,0 +1,124 @@
+//! The chain that follows one job from its arrival to its departure.
+
+use super::linear::{Generator, Solver, dot, norm};
+use super::meter::Meter;
+use super::model::Model;
+use super::population::Population;
+use super::space::{Space, cost_per_state};
+use super::state::{State, untagged};
+use crate::framework::{Outcome, Value};
+
+/// How many times longer than from an average state a lost job is supposed to stay, at worst.
+const SAFETY: f64 = 3.0;
+
+pub(super) struct Tagged {
+    pub generator: Generator,
+    /// A lower bound on the law of the state just after the arrival, but for `error`.
+    pub initial: Vec<f64>,
+    pub error: f64,
+    /// The most probability that `initial` lacks.
+    pub missing: f64,
+}
+
+impl Tagged {
+    /// The chain of a job that starts in `phase`, less states that it enters with a chance of
+    /// `tolerance` in all.
+    pub fn new(
+        model: &Model,
+        law: &Population,
+        phase: usize,
+        tolerance: f64,
+        meter: &mut Meter,
+    ) -> Outcome<Self> {
+        meter.spend(150.0 * law.states())?;
+        let visits = visits(model, law, phase);
+        let least = least_worth_keeping(visits.clone(), tolerance);
+        let kept = |state| law.space.find(untagged(state)).is_some_and(|at| visits[at] >= least);
+
+        let (work, bytes) = cost_per_state(model);
+        let kept_counts = law.space.states.iter().zip(&visits).filter(|(_, seen)| **seen >= least);
+        let states: f64 = kept_counts.map(|(&counts, _)| tags(model, counts, phase)).sum();
+        meter.hold(bytes * states)?;
+        meter.plan(2.0 * work * states)?;
+
+        let arrivals = || law.iter().map(|(counts, chance)| (model.admit(counts, phase), chance));
+        let moves = |state, go: &mut dyn FnMut(State, f64)| model.tagged_moves(state, phase, go);
+        let seeds = arrivals().map(|(state, _)| state);
+        let (space, generator) = Space::explore(model, seeds, kept, moves, meter)?;
+        let (mut initial, mut missing) = (vec![0.0; generator.states()], law.missing);
+        for (state, chance) in arrivals() {
+            *space.find(state).map_or(&mut missing, |at| &mut initial[at]) += chance;
+        }
+        Ok(Self { generator, initial, error: law.error, missing })
+    }
+
+    /// The mean and the mean square of the sojourn time.
+    ///
+    /// The time spent within the truncation is a lower bound. What a job that is lost would have
+    /// added is estimated from the sojourn of one that starts in a state picked uniformly, which
+    /// is most likely far out.
+    pub fn moments(&self, tolerance: f64, meter: &mut Meter) -> Outcome<[Value; 2]> {
+        let mut solver = Solver::new(&self.generator, 0.0, 3.0, meter)?;
+        let mut occupy = |law: &[f64], tolerance: f64| {
+            let solution = solver.solve(law, tolerance * norm(law), meter)?;
+            Outcome::Ok((solution.values, norm(&solution.residual)))
+        };
+        let (times, unsolved) = occupy(&self.initial, tolerance)?;
+        let (ages, unsolved_ages) = occupy(&times, tolerance)?;
+        let (far_times, _) = occupy(&vec![1.0 / times.len() as f64; times.len()], 1e-3)?;
+        let (far, far_square) = (norm(&far_times), 2.0 * norm(&occupy(&far_times, 1e-3)?.0));
+
+        let leaked = |law: &[f64]| dot(law, &self.generator.leak).max(0.0);
+        let added = |chance: f64, age: f64, stretch: f64| {
+            let (rest, rest_square) = (stretch * far, stretch * stretch * far_square);
+            [chance * rest, chance * rest_square + 2.0 * age * rest]
+        };
+        let [likely, worst] = [1.0, SAFETY]
+            .map(|stretch| added(self.missing + leaked(&times), leaked(&ages), stretch));
+        let error = added(self.error + unsolved + 1e-13, unsolved_ages, SAFETY);
+        let within = [times.iter().sum::<f64>(), 2.0 * ages.iter().sum::<f64>()];
+        Ok([0, 1].map(|order| {
+            let (within, error) = (within[order], error[order]);
+            let low = (within - error).max(0.0);
+            Value::between(within + likely[order], low, within + worst[order] + error)
+        }))
+    }
+}
+
+/// A bound on how often a job that starts in `phase` enters each state of the counts.
+fn visits(model: &Model, law: &Population, phase: usize) -> Vec<f64> {
+    let mut visits: Vec<f64> =
+        law.iter().zip(&law.outflow).map(|((_, p), rate)| p * rate).collect();
+    let single_file = model.single_file(phase);
+    for (at, &counts) in law.space.states.iter().enumerate().rev() {
+        // In single file a state stands also for all those with more jobs behind.
+        if let Some(gate) = single_file.filter(|gate| model.packing.count(counts, gate.room) > 0)
+            && let Some(shorter) = law.space.find(counts - model.packing.one(gate.room))
+        {
+            visits[shorter] += visits[at];
+        }
+        visits[at] *= model.witnesses(counts, phase);
+    }
+    visits
+}
+
+/// The smallest of `visits` that must stay if those dropped may sum to `tolerance`.
+fn least_worth_keeping(mut visits: Vec<f64>, tolerance: f64) -> f64 {
+    visits.sort_unstable_by(f64::total_cmp);
+    let mut dropped = 0.0;
+    let too_many = |visits: &f64| {
+        dropped += visits;
+        dropped > tolerance
+    };
+    visits.into_iter().find(too_many).unwrap_or(0.0)
+}
+
+/// The number of places where the tagged job can be among `counts`.
+fn tags(model: &Model, counts: State, phase: usize) -> f64 {
+    if model.single_file(phase).is_some() {
+        return 1.0;
+    }
+    let served = model.phases[phase].kin.clone().filter(|&p| model.packing.count(counts, p) > 0);
+    let waiting = model.gate_of(phase).map_or(0, |gate| model.packing.count(counts, gate.room));
+    (served.count() + waiting) as f64
+}
