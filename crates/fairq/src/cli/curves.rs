@@ -2,8 +2,11 @@
 //!
 //! They are computed apart from the results that were asked for, which `--out` must not change.
 
+use std::collections::BTreeMap;
+
 use fairq_analytic::{SolveError, SolveOptions, solve};
-use fairq_model::{Measure, Metric, Results, Row, Scenario, Trace};
+use fairq_model::{Kind, Measure, Metric, Results, Row, Scenario, Trace};
+use fairq_study::{Replay, ReplaySettings, replay};
 
 use super::Result;
 use super::progress::Progress;
@@ -15,6 +18,22 @@ const SIZE_LEVELS: (f64, f64) = (0.05, 0.99);
 const SIZES: u32 = 12;
 /// Enough for smooth curves, and little beside a long run.
 const MOST_JOBS: u64 = 10_000_000;
+
+/// A run of the same system, no longer than the one behind `results`, with formulas beside it.
+pub fn simulated(scenario: &Scenario, results: &Results) -> Result<Results> {
+    let mut plotted = scenario.clone();
+    plotted.measure = measure(size_range(scenario));
+    plotted.run.precision = None;
+    plotted.run.jobs = results.jobs.map(|jobs| jobs.clamp(1, MOST_JOBS));
+    let mut curves = fairq_study::run(&plotted, &Progress::new("plotting"))?.results;
+
+    let options = SolveOptions::default();
+    plotted.measure = Measure::default();
+    let quick = solve(&plotted, &options, &Progress::new("plotting"))?;
+    curves.formulas = solved(scenario, &quick, &options)?.rows;
+    curves.formulas.retain(|row| row.kind.is_truth());
+    Ok(curves)
+}
 
 /// The curves that `results` show to be within reach of the formulas.
 pub fn solved(scenario: &Scenario, results: &Results, options: &SolveOptions) -> Result<Results> {
@@ -46,18 +65,26 @@ pub fn solved(scenario: &Scenario, results: &Results, options: &SolveOptions) ->
     Ok(curves)
 }
 
-/// What to measure in a second replay of `trace`.
-pub fn of_trace(trace: &Trace) -> Measure {
-    let stride = trace.jobs.len() / 100_000 + 1;
-    let sizes = trace.jobs.iter().step_by(stride).map(|job| job.size);
-    let mut sizes: Vec<f64> = sizes.filter(|&size| size > 0.0).collect();
-    sizes.sort_by(f64::total_cmp);
-    let at = |level: f64| sizes.get((level * sizes.len() as f64) as usize).copied().unwrap_or(0.0);
-    let mut measure = measure((at(SIZE_LEVELS.0), at(SIZE_LEVELS.1)));
+/// A second replay at more levels, with the mean sojourn time of the jobs in each band of sizes.
+pub fn replayed(trace: &Trace, mut settings: ReplaySettings) -> Result<Results> {
     // Beyond the last job, every quantile is the same maximum.
-    let is_seen = |level: &f64| (1.0 - level) * trace.jobs.len() as f64 >= 1.0;
-    measure.quantiles = Some(LEVELS.into_iter().filter(is_seen).collect());
-    measure
+    let is_seen = |level: &f64| (1.0 - level) * trace.jobs.len() as f64 >= 0.5;
+    settings.measure = Measure::default();
+    settings.measure.quantiles = Some(LEVELS.into_iter().filter(is_seen).collect());
+    let Replay { mut results, jobs, .. } = replay(trace, &settings, &Progress::new("plotting"))?;
+
+    // For each class and each doubling of size: the jobs, their sizes and their sojourn times.
+    let mut bands = BTreeMap::<_, [f64; 3]>::new();
+    for (job, served) in trace.jobs.iter().zip(&jobs).filter(|(job, _)| job.size > 0.0) {
+        let sums = bands.entry((job.class, job.size.log2().floor() as i32)).or_default();
+        *sums = [sums[0] + 1.0, sums[1] + job.size, sums[2] + served.sojourn];
+    }
+    results.rows.extend(bands.into_iter().map(|((class, _), [count, size, sojourn])| {
+        let (class, at) = (&trace.classes[class as usize], Some(size / count));
+        Row::new(class, Metric::ConditionalSojourn, at, Kind::Observed, "size band")
+            .with_value(sojourn / count)
+    }));
+    Ok(results)
 }
 
 fn size_range(scenario: &Scenario) -> (f64, f64) {

@@ -7,6 +7,7 @@ use fairq_analytic::SolveError;
 use fairq_input::InputError;
 use fairq_model::{Interrupted, Invalid};
 use fairq_report::FolderError;
+use fairq_study::ReplayError;
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use super::{Status, console};
@@ -83,6 +84,16 @@ impl From<SolveError> for Failure {
         match error {
             SolveError::Interrupted(interrupted) => interrupted.into(),
             _ => Self::new("", error.to_string(), error.remedy().unwrap_or_default()),
+        }
+    }
+}
+
+impl From<ReplayError> for Failure {
+    fn from(error: ReplayError) -> Self {
+        match error {
+            ReplayError::Interrupted(interrupted) => interrupted.into(),
+            ReplayError::Invalid(invalid) => invalid.into(),
+            other => Self::new("", other.to_string(), "check the trace and the flags"),
         }
     }
 }

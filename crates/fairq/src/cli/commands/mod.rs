@@ -2,6 +2,7 @@
 
 mod completions;
 mod example;
+mod run;
 mod schema;
 mod solve;
 
@@ -9,6 +10,7 @@ use super::{Result, Status};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
+    Run(run::Args),
     Solve(solve::Args),
     Example(example::Args),
     Schema(schema::Args),
@@ -18,6 +20,7 @@ pub enum Command {
 impl Command {
     pub fn execute(self) -> Result<Status> {
         match self {
+            Self::Run(args) => args.execute(),
             Self::Solve(args) => args.execute(),
             Self::Example(args) => args.execute(),
             Self::Schema(args) => args.execute(),

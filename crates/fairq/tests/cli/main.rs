@@ -1,0 +1,11 @@
+//! The `fairq` command, run as users run it.
+
+mod errors;
+mod examples;
+mod files;
+mod process;
+mod real_data;
+mod replay;
+mod run;
+mod solve;
+mod support;
