@@ -18,13 +18,31 @@
 
 pub mod chain;
 mod classical;
+mod dps;
 mod framework;
+mod numeric;
+mod pairwise;
+pub mod weights;
 
 pub use framework::{Effort, Method, SolveError, SolveOptions, solve};
 
 const METHODS: &[Method] = &[
     // Formulas.
+    classical::heavy_tails::METHOD,
     classical::ps::METHOD,
+    dps::two_class::METHOD,
+    dps::linear_system::METHOD,
+    dps::phase_type::METHOD,
+    classical::pollaczek_khinchine::METHOD,
+    classical::fcfs_tails::METHOD,
+    classical::dros::METHOD,
+    classical::priority::COBHAM,
+    classical::priority::PREEMPTIVE,
+    classical::conservation::METHOD,
+    // Integral equations and quadratures.
+    dps::fayolle::METHOD,
+    classical::srpt::METHOD,
+    classical::renewal::METHOD,
     // Markov chains, which cost more.
     chain::methods::sharing::METHOD,
     chain::methods::twin::METHOD,
@@ -33,6 +51,11 @@ const METHODS: &[Method] = &[
     chain::methods::reduced_rate::SHORT,
     chain::methods::reduced_rate::SHORT_JOB_LIMIT,
     chain::methods::reduced_rate::SERIAL,
+    dps::traffic::INTERPOLATION,
+    dps::traffic::LIGHT,
+    dps::traffic::HEAVY,
+    dps::time_scale::METHOD,
+    classical::priority::LIMIT,
 ];
 
 /// Every method, in the order tried: a true value comes from the first that gives it.

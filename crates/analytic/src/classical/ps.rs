@@ -17,25 +17,44 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     system.require_policy(&[Discipline::Ps], "`ps`, or `dps` with equal weights")?;
     system.require_poisson()?;
-    let stretch = 1.0 / system.idle;
-    for (index, class) in system.classes.iter().enumerate() {
-        found.add(index, Metric::MeanSojourn, Value::exact(class.size.mean() * stretch));
-        found.add(index, Metric::MeanSlowdown, Value::exact(stretch));
-        found.add(index, Metric::MeanWorkload, Value::exact(class.residual_work() * stretch));
-        for size in problem.points(Metric::ConditionalSojourn) {
-            found.add_at(index, Metric::ConditionalSojourn, size, Value::exact(size * stretch));
-        }
-        geometric_number(problem, found, index.into(), class.load * stretch);
-    }
-    geometric_number(problem, found, Whose::All, system.load * stretch);
+    let classes: Vec<usize> = (0..system.classes.len()).collect();
+    share_equally(problem, found, &classes, system.idle, Value::exact);
+    geometric_number(problem, found, Whose::All, system.load / system.idle, Value::exact);
     Ok(())
 }
 
+/// The rows of `classes` that share the whole server, and leave it `idle` for part of the time.
+pub(super) fn share_equally(
+    problem: &Problem,
+    found: &mut Findings,
+    classes: &[usize],
+    idle: f64,
+    value: fn(f64) -> Value,
+) {
+    let sizes = problem.points(Metric::ConditionalSojourn);
+    for &index in classes {
+        let class = &problem.system.classes[index];
+        found.add(index, Metric::MeanSojourn, value(class.size.mean() / idle));
+        found.add(index, Metric::MeanSlowdown, value(1.0 / idle));
+        found.add(index, Metric::MeanWorkload, value(class.residual_work() / idle));
+        for &size in &sizes {
+            found.add_at(index, Metric::ConditionalSojourn, size, value(size / idle));
+        }
+        geometric_number(problem, found, index.into(), class.load / idle, value);
+    }
+}
+
 /// The variance and distribution of a number that is geometric with this mean.
-fn geometric_number(problem: &Problem, found: &mut Findings, whose: Whose, mean: f64) {
-    found.add(whose, Metric::VarNumber, Value::exact(mean * (1.0 + mean)));
+pub(super) fn geometric_number(
+    problem: &Problem,
+    found: &mut Findings,
+    whose: Whose,
+    mean: f64,
+    value: fn(f64) -> Value,
+) {
+    found.add(whose, Metric::VarNumber, value(mean * (1.0 + mean)));
     for count in problem.points(Metric::NumberProbability) {
         let probability = (mean / (1.0 + mean)).powf(count) / (1.0 + mean);
-        found.add_at(whose, Metric::NumberProbability, count, Value::exact(probability));
+        found.add_at(whose, Metric::NumberProbability, count, value(probability));
     }
 }

@@ -1,10 +1,10 @@
 //! What follows from a method's findings, whichever method it is.
 
 use fairq_model::Metric::{self, *};
-use fairq_model::{Discipline, Distribution};
 
 use super::findings::Quantity;
 use super::{Findings, JobClass, Problem, System, Value, Whose};
+use crate::numeric::laws::mean_inverse;
 
 /// The means that give one another.
 pub(super) const MEANS: [Metric; 4] = [MeanSojourn, MeanWait, MeanNumber, FlowThroughput];
@@ -27,7 +27,7 @@ pub(super) fn feeds(system: &System, source: Metric, goal: Metric) -> bool {
 
 /// Whether a job waits for a time that is independent of its size, and is then served alone.
 fn waits_ignore_size(system: &System) -> bool {
-    system.policy.is_non_preemptive() && system.policy != Discipline::Pgps
+    system.policy.is_non_preemptive() && system.ignores_sizes()
 }
 
 /// Adds to `found` all that follows from it.
@@ -89,11 +89,6 @@ fn from_wait(problem: &Problem, found: &mut Findings, index: usize, wait: Value)
     {
         found.add(index, MeanSlowdown, wait.times(inverse) + Value::exact(1.0));
     }
-}
-
-/// `E[1 / X | X > 0]`.
-fn mean_inverse(size: &Distribution) -> Option<f64> {
-    (size.inverse_moment_bound() <= 1.0).then_some(f64::INFINITY)
 }
 
 /// The value for all jobs, where those of the classes determine it.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use fairq_model::Metric;
+use fairq_model::{Metric, Warning};
 
 use super::{Outcome, Refusal, Value};
 
@@ -43,6 +43,7 @@ impl Quantity {
 pub(crate) struct Findings {
     pub(super) values: BTreeMap<Quantity, Value>,
     pub(super) reasons: Vec<String>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Findings {
@@ -54,6 +55,22 @@ impl Findings {
     /// Records a metric at one of its [`Problem::points`](super::Problem::points).
     pub fn add_at(&mut self, whose: impl Into<Whose>, metric: Metric, at: f64, value: Value) {
         self.insert(Quantity::new(whose, metric, Some(at)), value);
+    }
+
+    /// Records a metric at one of its [`Problem::rows`](super::Problem::rows).
+    pub fn add_row(
+        &mut self,
+        whose: impl Into<Whose>,
+        metric: Metric,
+        at: Option<f64>,
+        value: Value,
+    ) {
+        self.insert(Quantity::new(whose, metric, at), value);
+    }
+
+    /// Tells the user something about the rows, with its cause and remedy.
+    pub fn warn(&mut self, code: &str, message: String) {
+        self.warnings.push(Warning::new(code, message));
     }
 
     /// The value recorded for a quantity.

@@ -4,9 +4,6 @@
 //! It gives only what it knows at first hand. The rows for all jobs, Little's law, the units of
 //! size and the errors of approximations are filled in here, once.
 
-// Lifted once the methods that use the rest have landed.
-#![allow(dead_code, unused_imports)]
-
 mod derive;
 mod findings;
 mod method;

@@ -54,6 +54,11 @@ impl Problem<'_> {
         (0..self.system.classes.len()).any(|class| self.wants_of(class, metric))
     }
 
+    /// Whether it [`Problem::wants`] any of `metrics`.
+    pub fn wants_any(&self, metrics: &[Metric]) -> bool {
+        metrics.iter().any(|&metric| self.wants(metric))
+    }
+
     /// [`Problem::wants`], for one class or for [`Whose::All`].
     pub fn wants_of(&self, whose: impl Into<Whose>, metric: Metric) -> bool {
         let (whose, rows) = (whose.into(), self.rows(metric));
@@ -88,6 +93,17 @@ impl Problem<'_> {
         )))
     }
 
+    /// [`Problem::afford`] for rows that another method can give, or that are only approximate:
+    /// asking for the metric is then no reason for a long wait.
+    pub fn afford_unless_named(&self, work: f64) -> Outcome {
+        let budget = match self.effort() {
+            Effort::Cheap => CHEAP_WORK,
+            _ if self.is_named() => f64::INFINITY,
+            _ => MEANS_WORK,
+        };
+        Refusal::unless(work <= budget, "would be slow for a problem this large: name it to use it")
+    }
+
     /// Refuses to allocate past [`MAX_BYTES`].
     pub fn afford_memory(&self, bytes: f64) -> Outcome {
         Refusal::unless(bytes <= MAX_BYTES, "its state space would pass the limit of 2 GiB")
@@ -114,7 +130,7 @@ impl Problem<'_> {
     }
 
     /// The `at` of each row of `metric` that the caller needs.
-    pub(super) fn rows(&self, metric: Metric) -> Vec<Option<f64>> {
+    pub fn rows(&self, metric: Metric) -> Vec<Option<f64>> {
         match metric.argument() {
             None => Vec::from_iter(self.is_relevant(metric).then_some(None)),
             Some(_) => self.points(metric).into_iter().map(Some).collect(),

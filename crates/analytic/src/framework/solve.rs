@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use fairq_model::{Interrupted, Monitor, Results, Scenario, Skipped};
+use fairq_model::{Interrupted, Monitor, Results, Scenario, Skipped, Warning};
 
 use super::rows::{Entry, rows};
 use super::{Effort, Findings, Method, Problem, Refusal, SolveError, SolveOptions, System, derive};
@@ -26,6 +26,7 @@ pub fn solve(
     }
     let mut results = Results::of(scenario);
     results.rows = rows(scenario, solver.entries, &solver.settled);
+    results.warnings.extend(solver.warnings);
     results.skipped = Some(solver.skipped);
     Ok(results)
 }
@@ -48,6 +49,7 @@ struct Solver<'a> {
     settled: Findings,
     entries: Vec<Entry>,
     skipped: Vec<Skipped>,
+    warnings: Vec<Warning>,
 }
 
 impl<'a> Solver<'a> {
@@ -57,8 +59,8 @@ impl<'a> Solver<'a> {
         options: &'a SolveOptions,
         monitor: &'a dyn Monitor,
     ) -> Self {
-        let (settled, entries, skipped) = Default::default();
-        Self { scenario, system, options, monitor, settled, entries, skipped }
+        let (settled, entries, skipped, warnings) = Default::default();
+        Self { scenario, system, options, monitor, settled, entries, skipped, warnings }
     }
 
     fn problem(&self, method: &Method) -> Problem<'_> {
@@ -127,6 +129,7 @@ impl<'a> Solver<'a> {
                 "gives none of the rows asked for"
             });
         }
+        self.warnings.append(&mut found.warnings);
         if !found.reasons.is_empty() {
             self.skipped.push(Skipped::new(method.name(), found.reasons.join("; ")));
         }

@@ -10,6 +10,8 @@ pub(crate) struct System {
     /// The simplest policy that behaves the same. `gps` and `wfq` never appear: they are `mps`
     /// and `mros` with every limit 1.
     pub policy: Discipline,
+    /// Whether the policy as written has weights, equal though they may be.
+    pub has_weights: bool,
     /// The limit of `lps`.
     pub total_limit: Option<u64>,
     pub classes: Vec<JobClass>,
@@ -64,6 +66,7 @@ impl System {
         });
         let mut system = Self {
             policy: queue.discipline(),
+            has_weights: queue.discipline().uses_weights(),
             total_limit: queue.schedule().total_limit(),
             classes: classes.collect(),
             load: queue.load(),
@@ -100,6 +103,11 @@ impl System {
 
     pub fn is_poisson(&self) -> bool {
         self.classes.iter().all(|class| class.gap.is_none())
+    }
+
+    /// Whether the policy decides without looking at any job's size.
+    pub fn ignores_sizes(&self) -> bool {
+        !matches!(self.policy, Discipline::Srpt | Discipline::Pgps)
     }
 
     /// Whether all classes have one size law.

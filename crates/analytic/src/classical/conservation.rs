@@ -1,0 +1,65 @@
+//! What holds under every policy, because none leaves the server idle while there is work.
+
+use fairq_model::{Discipline, Metric};
+
+use super::ps::geometric_number;
+use crate::framework::{Findings, Method, Outcome, Problem, Value, Whose};
+
+pub(crate) const METHOD: Method = Method::truth(
+    "conservation",
+    "utilisation, the total workload, and whatever else no policy can change",
+    apply,
+);
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    for (index, class) in system.classes.iter().enumerate() {
+        found.add(index, Metric::Utilisation, Value::exact(class.load));
+    }
+    found.add(Whose::All, Metric::Utilisation, Value::exact(system.load));
+    if problem.points(Metric::NumberProbability).contains(&0.0) {
+        found.add_at(Whose::All, Metric::NumberProbability, 0.0, Value::exact(system.idle));
+    }
+    add_zero_waits(problem, found);
+    if !system.is_poisson() {
+        return Ok(());
+    }
+    let workload = Value::exact(system.residual_work() / system.idle);
+    found.add(Whose::All, Metric::MeanWorkload, workload);
+    // With one size law, a policy that does not look at sizes cannot change the total number.
+    if system.has_one_size_law() && system.ignores_sizes() {
+        if system.classes[0].is_exponential() {
+            let number = system.load / system.idle;
+            found.add(Whose::All, Metric::MeanNumber, Value::exact(number));
+            geometric_number(problem, found, Whose::All, number, Value::exact);
+        } else if system.policy.is_non_preemptive() {
+            found.add(Whose::All, Metric::MeanWait, workload);
+        }
+    }
+    Ok(())
+}
+
+/// A job that is served from the moment it arrives does not wait.
+fn add_zero_waits(problem: &Problem, found: &mut Findings) {
+    use Discipline::*;
+    let (system, measure) = (problem.system, problem.measure);
+    let heaviest = system.classes.iter().map(|class| class.weight).fold(0.0, f64::max);
+    let mut metrics = vec![Metric::MeanWait, Metric::WaitTail];
+    // The default quantiles would be rows of zeros that nobody asked for.
+    if measure.quantiles.is_some() || measure.metrics.contains(&Metric::WaitQuantile) {
+        metrics.push(Metric::WaitQuantile);
+    }
+    for (index, class) in system.classes.iter().enumerate() {
+        let starts_at_once = match system.policy {
+            Ps | Dps | GroupPs => true,
+            Mps => class.limit.is_none(),
+            PreemptivePriority => class.weight == heaviest,
+            _ => false,
+        };
+        for &metric in metrics.iter().filter(|_| starts_at_once) {
+            for at in problem.rows(metric) {
+                found.add_row(index, metric, at, Value::exact(0.0));
+            }
+        }
+    }
+}

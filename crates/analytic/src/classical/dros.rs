@@ -1,0 +1,30 @@
+//! Mean waits under discriminatory random order, for any sizes.
+//!
+//! Of two jobs that wait together, each goes first with odds by its weight. So a job waits for the
+//! rest of the one in service, and for its share of those that it finds and those that follow it.
+
+use fairq_model::{Discipline, Metric};
+
+use crate::framework::{Findings, Method, Outcome, Problem, Refusal, Value};
+use crate::pairwise::{Pairwise, Term};
+
+pub(crate) const METHOD: Method =
+    Method::truth("random-order", "mean waits under dros, for any sizes", apply);
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    system.require_policy(&[Discipline::Dros, Discipline::Ros], "`dros`")?;
+    system.require_poisson()?;
+    let base = system.residual_work();
+    Refusal::unless(base.is_finite(), "needs sizes of finite variance")?;
+    if !problem.wants(Metric::MeanWait) {
+        return Ok(());
+    }
+    let terms = system.classes.iter().map(|c| Term { load: c.load, pace: c.weight, base });
+    let equations = Pairwise::new(terms.collect());
+    problem.afford(Metric::MeanWait, equations.work())?;
+    for (index, wait) in equations.solve(system.idle, problem.monitor)?.into_iter().enumerate() {
+        found.add(index, Metric::MeanWait, Value::exact(wait));
+    }
+    Ok(())
+}

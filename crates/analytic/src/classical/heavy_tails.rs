@@ -1,0 +1,55 @@
+//! Means and variances that are infinite because a moment of the sizes is.
+//!
+//! A job that must wait out the rest of another needs one more moment of that job's size than of
+//! its own. Where a limit above 1 lets it pass, as under `lps`, the condition depends on the load,
+//! and nothing is claimed.
+
+use fairq_model::Metric::{MeanSojourn, MeanWait, MeanWorkload, VarSojourn};
+use fairq_model::{Discipline, Metric};
+
+use crate::framework::{Findings, JobClass, Method, Outcome, Problem, Refusal, Value};
+
+pub(crate) const METHOD: Method = Method::truth(
+    "heavy-tails",
+    "the means and variances that are infinite because a moment of the sizes is",
+    apply,
+);
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    // A class's moments exist below this order.
+    let order = |class: &JobClass| class.size.moment_bound();
+    let heaviest = system.classes.iter().min_by(|a, b| order(a).total_cmp(&order(b)));
+    let heaviest = heaviest.filter(|class| order(class) <= 3.0);
+    let Some(heaviest) = heaviest else {
+        return Err(Refusal::because("needs sizes whose second or third moment is infinite"));
+    };
+    let mut is_any = false;
+    for (index, class) in system.classes.iter().enumerate() {
+        let blocker = match system.policy {
+            policy if policy.is_non_preemptive() => order(heaviest),
+            Discipline::Mps if class.limit == Some(1) => order(class),
+            _ => f64::INFINITY,
+        };
+        let needs: [(Metric, bool); 4] = [
+            (MeanSojourn, blocker <= 2.0),
+            (MeanWait, blocker <= 2.0),
+            (VarSojourn, blocker <= 3.0 || order(class) <= 2.0),
+            (MeanWorkload, order(class) <= 2.0),
+        ];
+        for (metric, _) in needs.into_iter().filter(|(_, is_infinite)| *is_infinite) {
+            found.add(index, metric, Value::exact(f64::INFINITY));
+            is_any |= problem.wants_of(index, metric);
+        }
+    }
+    if is_any {
+        let moment = if order(heaviest) <= 2.0 { "variance" } else { "third moment" };
+        let message = format!(
+            "The sizes of `{}` have an infinite {moment}, so some results are infinite. \
+             Use quantiles, or bound the sizes with `bounded-pareto`.",
+            heaviest.name
+        );
+        found.warn("infinite-moment", message);
+    }
+    Ok(())
+}

@@ -1,0 +1,46 @@
+//! M/G/1 in order of arrival or in random order: the mean wait of Pollaczek and Khinchine, the
+//! second moment of Takács, and the factor `2 / (2 - load)` by which random order raises it.
+
+use fairq_model::{Discipline, Metric};
+
+use crate::framework::{Findings, Method, Outcome, Problem, Value, Whose};
+
+pub(crate) const METHOD: Method = Method::truth(
+    "pollaczek-khinchine",
+    "means and variances under fcfs and ros, for any sizes",
+    apply,
+);
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    system.require_policy(&[Discipline::Fcfs, Discipline::Ros], "`fcfs` or `ros`")?;
+    system.require_poisson()?;
+    let wait = system.residual_work() / system.idle;
+    (0..system.classes.len()).for_each(|k| found.add(k, Metric::MeanWait, Value::exact(wait)));
+    if wait.is_infinite() {
+        return Ok(());
+    }
+    let third: f64 = system.classes.iter().map(|class| class.rate * class.size.moment(3)).sum();
+    let in_order = wait * wait + third / (3.0 * system.idle);
+    let is_fcfs = system.policy == Discipline::Fcfs;
+    let disorder = (in_order + wait * wait) * system.load / (2.0 - system.load);
+    // In arrival order, the number that a job leaves behind is what arrived during its sojourn.
+    let var_number = |rate: f64, mean: f64, square: f64| {
+        Value::exact(rate * (wait + mean) + rate * rate * (in_order + square - mean * mean))
+    };
+    for (index, class) in system.classes.iter().enumerate() {
+        let (mean, square) = (class.size.mean(), class.size.moment(2));
+        let var_wait = if is_fcfs { in_order } else { in_order + disorder };
+        found.add(
+            index,
+            Metric::VarSojourn,
+            Value::exact(var_wait + class.size.scv() * mean * mean),
+        );
+        if is_fcfs {
+            found.add(index, Metric::VarNumber, var_number(class.rate, mean, square));
+        }
+    }
+    let (mean, square) = (system.load / system.rate, 2.0 * system.residual_work() / system.rate);
+    found.add(Whose::All, Metric::VarNumber, var_number(system.rate, mean, square));
+    Ok(())
+}

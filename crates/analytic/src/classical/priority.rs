@@ -1,0 +1,117 @@
+//! Strict priority by weight: Cobham's waits without preemption, and the means with it.
+
+use fairq_model::{Discipline, Metric};
+
+use super::ps::share_equally;
+use crate::framework::{Findings, Method, Outcome, Problem, Refusal, System, Value};
+
+pub(crate) const COBHAM: Method =
+    Method::truth("cobham", "mean waits under priority, for any sizes", cobham);
+
+pub(crate) const PREEMPTIVE: Method = Method::truth(
+    "preemptive-priority",
+    "means under preemptive-priority: the top level for any sizes, others for exponential ones",
+    preemptive,
+);
+
+pub(crate) const LIMIT: Method = Method::approximate(
+    "strict-priority",
+    "dps means as the weights move far apart, which is preemptive-priority",
+    limit,
+);
+
+/// The classes of one weight.
+pub(crate) struct Level {
+    pub classes: Vec<usize>,
+    /// The capacity that the higher levels leave.
+    pub offered: f64,
+    /// What this level leaves of that.
+    pub spare: f64,
+    /// The [`System::residual_work`] of the higher levels.
+    pub residual_above: f64,
+}
+
+/// The levels, from the highest down.
+pub(crate) fn levels(system: &System) -> Vec<Level> {
+    let classes = &system.classes;
+    let mut order: Vec<usize> = (0..classes.len()).collect();
+    order.sort_by(|&a, &b| classes[b].weight.total_cmp(&classes[a].weight));
+    let (mut levels, mut residual_above) = (Vec::new(), 0.0);
+    for level in order.chunk_by(|&a, &b| classes[a].weight == classes[b].weight) {
+        levels.push(Level { classes: level.to_vec(), offered: 0.0, spare: 0.0, residual_above });
+        residual_above += level.iter().map(|&k| classes[k].residual_work()).sum::<f64>();
+    }
+    // Summed from below, so that nothing is subtracted.
+    let mut spare = system.idle;
+    for level in levels.iter_mut().rev() {
+        level.spare = spare;
+        spare += level.classes.iter().map(|&k| classes[k].load).sum::<f64>();
+        level.offered = spare;
+    }
+    levels
+}
+
+fn cobham(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    // With equal weights it is `fcfs`.
+    let is_one_level = system.policy == Discipline::Fcfs && levels(system).len() == 1;
+    Refusal::unless(is_one_level || system.policy == Discipline::Priority, "needs `priority`")?;
+    system.require_poisson()?;
+    let residual = system.residual_work();
+    for level in levels(system) {
+        let wait = Value::exact(residual / level.offered / level.spare);
+        level.classes.iter().for_each(|&class| found.add(class, Metric::MeanWait, wait));
+    }
+    Ok(())
+}
+
+fn preemptive(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    let allowed = [Discipline::PreemptivePriority, Discipline::Ps];
+    system.require_policy(&allowed, "`preemptive-priority`")?;
+    system.require_poisson()?;
+    let levels = levels(system);
+    share_equally(problem, found, &levels[0].classes, levels[0].spare, Value::exact);
+    for level in &levels[1..] {
+        // A job starts when the busy period of the higher levels ends.
+        let wait = Value::exact(level.residual_above / level.offered.powi(2));
+        level.classes.iter().for_each(|&class| found.add(class, Metric::MeanWait, wait));
+        if let Some(sojourn) = found.attempt(lower_sojourn(system, level))? {
+            for &class in &level.classes {
+                let (sojourn, load) = (Value::exact(sojourn), system.classes[class].load);
+                found.add(class, Metric::MeanSojourn, sojourn);
+                found.add(class, Metric::MeanWorkload, sojourn.times(load));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn limit(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    crate::dps::require_weighted(problem)?;
+    let levels = levels(system);
+    Refusal::unless(levels.len() > 1, "needs different weights")?;
+    for &class in &levels[0].classes {
+        let sojourn = system.classes[class].size.mean() / levels[0].spare;
+        found.add(class, Metric::MeanSojourn, Value::limit(sojourn));
+    }
+    for level in &levels[1..] {
+        if let Some(sojourn) = found.attempt(lower_sojourn(system, level))?.map(Value::limit) {
+            level.classes.iter().for_each(|&class| found.add(class, Metric::MeanSojourn, sojourn));
+        }
+    }
+    Ok(())
+}
+
+/// The textbook mean assumes arrival order within a level. Equal shares give the same one only if
+/// all its jobs have one exponential law.
+fn lower_sojourn(system: &System, level: &Level) -> Outcome<f64> {
+    let first = &system.classes[level.classes[0]];
+    let alike = level.classes.iter().all(|&class| system.classes[class].size == first.size);
+    Refusal::unless(
+        level.residual_above.is_infinite() || (alike && first.is_exponential()),
+        "below the top weight, the mean sojourn needs one exponential size law in each level",
+    )?;
+    Ok((first.size.mean() + level.residual_above / level.offered) / level.spare)
+}

@@ -1,0 +1,91 @@
+//! Exact results for phase-type sizes: Theorems 1 to 3 of van Kessel, Núñez-Queija and Borst 2005.
+//!
+//! Put the phases of all classes in a row. Let `a` hold the arrival rates into them, `T` the
+//! sub-generators, `g` the weights, `r = a (-T)^-1`, and `D = diag(g) (T + 1 a)`. Then
+//!
+//! ```text
+//! D' R + R D = -(a' r + r' a),    and the mean numbers by phase are n = R g + r.
+//! ```
+//!
+//! A general Lyapunov solver loses most of its digits here at high load with weights far apart.
+//! But scaled by the work left in each phase, `D` is the sub-generator of a Markov chain whose
+//! rates of absorption are known ([`phases`]). `R` is an integral over that chain's life, and
+//! doubling the span ([`leap`]) sums it from positive terms alone.
+
+mod conditional;
+mod leap;
+mod moments;
+mod phases;
+
+use fairq_model::Metric::{ConditionalSojourn, MeanNumber, MeanSojourn, MeanWorkload, VarNumber};
+use nalgebra::{DMatrix, DVector};
+
+use crate::framework::{Findings, Method, Outcome, Problem, Refusal, Value, Whose};
+use crate::numeric::laws::phase_count;
+use phases::Phases;
+
+pub(crate) const METHOD: Method = Method::truth(
+    "phase-type",
+    "dps means, means given the size, and variances of the numbers, for phase-type sizes",
+    apply,
+);
+
+fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
+    let system = problem.system;
+    super::require_dps(system)?;
+    system.require_each("phase-type sizes", |class| phase_count(&class.size).is_some())?;
+    let wants_variances = problem.wants(VarNumber);
+    if !(wants_variances || problem.wants_any(&[MeanSojourn, MeanWorkload, ConditionalSojourn])) {
+        return Ok(());
+    }
+    let count = system.classes.iter().filter_map(|class| phase_count(&class.size)).sum();
+    let afford = |doublings| {
+        let work = moments::work(count, 2, doublings);
+        if wants_variances && work <= problem.budget(VarNumber) {
+            return Ok(());
+        }
+        problem.afford_unless_named(work)
+    };
+    problem.afford_memory(moments::bytes(count, 2))?;
+    afford(leap::FEWEST_DOUBLINGS)?;
+    let phases = Phases::new(system, problem.monitor)?;
+    afford(phases.doublings())?;
+
+    let pairs = moments::pairs(&phases, problem.monitor)?;
+    let work = moments::work_by_phase(&phases, &pairs);
+    let conserved = work.sum() * system.idle / system.residual_work();
+    Refusal::unless((conserved - 1.0).abs() < 1e-10, "lost its accuracy to rounding")?;
+    let numbers = work.component_div(&phases.work_left);
+    for (index, range) in phases.classes.iter().enumerate() {
+        found.add(index, MeanNumber, Value::exact(numbers.rows_range(range.clone()).sum()));
+        found.add(index, MeanWorkload, Value::exact(work.rows_range(range.clone()).sum()));
+    }
+    if problem.wants(ConditionalSojourn) {
+        let part = conditional::add(problem, found, &phases, &work);
+        found.attempt(part)?;
+    }
+    if wants_variances {
+        add_variances(problem, found, &phases, &pairs, &numbers)?;
+    }
+    Ok(())
+}
+
+fn add_variances(
+    problem: &Problem,
+    found: &mut Findings,
+    phases: &Phases,
+    pairs: &DMatrix<f64>,
+    numbers: &DVector<f64>,
+) -> Outcome {
+    let count = numbers.len();
+    problem.afford_memory(moments::bytes(count, 3))?;
+    problem.afford(VarNumber, moments::work(count, 3, phases.doublings()))?;
+    let products = moments::factorial_products(phases, pairs, problem.monitor)?;
+    let classes = phases.classes.iter().cloned().enumerate().map(|(k, range)| (k.into(), range));
+    for (whose, range) in classes.chain([(Whose::All, 0..count)]) {
+        let mean = numbers.rows_range(range.clone()).sum();
+        let falling = products.view_range(range.clone(), range).sum();
+        found.add(whose, VarNumber, Value::exact(falling + mean - mean * mean));
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! Power series, cut to the length given. Beyond the constant, no coefficient may be negative;
+//! then nothing cancels.
+
+/// The series of `exp(f)`.
+pub(crate) fn exp(f: &[f64]) -> Vec<f64> {
+    // The constant's factor is kept apart as a logarithm, since it may underflow when later
+    // coefficients do not.
+    let (mut terms, mut log_scale) = (vec![1.0], f[0]);
+    for n in 1..f.len() {
+        let term = (1..=n).map(|k| k as f64 * f[k] * terms[n - k]).sum::<f64>() / n as f64;
+        terms.push(term);
+        if term > 1e100 {
+            terms.iter_mut().for_each(|earlier| *earlier /= term);
+            log_scale += term.ln();
+        }
+    }
+    terms.iter().map(|term| (term.ln() + log_scale).exp()).collect()
+}
+
+/// The series of `-ln(1 - f)`.
+pub(crate) fn minus_log_complement(f: &[f64]) -> Vec<f64> {
+    let mut terms = vec![-(-f[0]).ln_1p()];
+    for n in 1..f.len() {
+        let earlier = (1..n).map(|k| k as f64 * terms[k] * f[n - k]).sum::<f64>() / n as f64;
+        terms.push((f[n] + earlier) / (1.0 - f[0]));
+    }
+    terms
+}

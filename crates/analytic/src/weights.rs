@@ -1,0 +1,88 @@
+//! What theory says about the choice of DPS weights, without solving for any mean.
+//!
+//! The results are for Poisson arrivals and exponential sizes, and are about the mean sojourn of
+//! all jobs. The queue's own policy and weights are ignored.
+//!
+//! ```
+//! use std::cmp::Ordering;
+//! use fairq_analytic::weights::{beats_ps, compare};
+//! use fairq_model::distribution::Exponential;
+//! use fairq_model::{Arrivals, Class, Discipline, Distribution, Queue};
+//!
+//! let class = |name, mean| {
+//!     Distribution::new(Exponential { mean }).map(|size| Class::new(name, Arrivals::Poisson(1.0), size))
+//! };
+//! let queue = Queue::builder(Discipline::Dps, vec![class("mice", 0.01)?, class("rats", 0.3)?]).build()?;
+//! assert!(beats_ps(&queue, &[2.0, 1.0])?);
+//! assert_eq!(compare(&queue, &[10.0, 1.0], &[2.0, 1.0])?, Some(Ordering::Less));
+//! # Ok::<(), fairq_model::Invalid>(())
+//! ```
+
+use std::cmp::Ordering;
+
+use fairq_model::{Class, Invalid, Law, Queue};
+
+/// The rule of Kim and Kim: whether no class has less weight than one of larger jobs.
+///
+/// If so, DPS with these weights has a mean sojourn no greater than that of PS.
+pub fn beats_ps(queue: &Queue, weights: &[f64]) -> Result<bool, Invalid> {
+    let order = by_size(queue, &[weights])?;
+    Ok(falls(weights, &order).is_some())
+}
+
+/// The condition of Osipova's Theorem 1 (2008) on the queue: each mean size is either equal to the
+/// next larger one, or less than `1 - load` times it.
+pub fn sizes_are_separated(queue: &Queue) -> Result<bool, Invalid> {
+    let size = |class: usize| queue.classes()[class].size.mean();
+    let apart = |small: f64, large: f64| small == large || small < large * (1.0 - queue.load());
+    Ok(by_size(queue, &[])?.windows(2).all(|pair| apart(size(pair[0]), size(pair[1]))))
+}
+
+/// How the mean sojourn under the `first` weights compares with that under the `second`, by
+/// Osipova's Theorem 1; `None` where the theorem does not say.
+///
+/// It needs [`sizes_are_separated`], and [`beats_ps`] of both vectors. Then the vector that falls
+/// at least as steeply from each class to the next gives the smaller mean.
+pub fn compare(queue: &Queue, first: &[f64], second: &[f64]) -> Result<Option<Ordering>, Invalid> {
+    let order = by_size(queue, &[first, second])?;
+    let size = |position: usize| queue.classes()[order[position]].size.mean();
+    if size(0) == size(order.len() - 1) {
+        // The total number is then that of M/M/1, whatever the weights.
+        return Ok(Some(Ordering::Equal));
+    }
+    let (first, second) = (falls(first, &order), falls(second, &order));
+    let (Some(first), Some(second), true) = (first, second, sizes_are_separated(queue)?) else {
+        return Ok(None);
+    };
+    // Ratios of weights that were only rescaled can differ by a rounding.
+    let steeper = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| *a <= b * (1.0 + 1e-15));
+    Ok(match (steeper(&first, &second), steeper(&second, &first)) {
+        (true, true) => Some(Ordering::Equal),
+        (true, false) => Some(Ordering::Less),
+        (false, true) => Some(Ordering::Greater),
+        (false, false) => None,
+    })
+}
+
+/// The ratio of each weight to the one before it in `order`, unless some weight rises.
+fn falls(weights: &[f64], order: &[usize]) -> Option<Vec<f64>> {
+    let ratios = order.windows(2).map(|pair| weights[pair[1]] / weights[pair[0]]);
+    ratios.map(|ratio| (ratio <= 1.0).then_some(ratio)).collect()
+}
+
+/// The classes from the smallest mean size up; within a size, by falling weight in `vectors`.
+fn by_size(queue: &Queue, vectors: &[&[f64]]) -> Result<Vec<usize>, Invalid> {
+    let classes = queue.classes();
+    let is_markovian = |c: &Class| c.is_poisson() && matches!(c.size.law(), Law::Exponential(_));
+    if let Some(class) = classes.iter().find(|class| !is_markovian(class)) {
+        let cause = format!("`{}` lacks Poisson arrivals or exponential sizes", class.name);
+        return Err(Invalid::new("size", cause, "solve for each set of weights, and compare"));
+    }
+    let mut order: Vec<usize> = (0..classes.len()).collect();
+    for weights in vectors.iter().rev() {
+        queue.with_weights(weights)?;
+        order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+    }
+    order.sort_by(|&a, &b| classes[a].size.mean().total_cmp(&classes[b].size.mean()));
+    Ok(order)
+}
