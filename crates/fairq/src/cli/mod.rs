@@ -1,8 +1,5 @@
 //! The command line. It is in the library so that the Python package can install the same command.
 
-// Until `run` and `replay` are here.
-#![allow(dead_code)]
-
 mod commands;
 mod console;
 mod curves;

@@ -63,7 +63,7 @@ fn columns_can_be_computed_and_files_can_be_classes() {
 fn mistakes_in_flags_are_named() {
     for (flags, phrase) in [
         ("", "--policy"),
-        ("--policy dps --weight c=2", "no class `c`"),
+        ("--policy dps --weight c=2", "no such class"),
         ("--policy dps --weight a=2,a=3", "twice"),
         ("--policy dps --weight a=0", "weight"),
         ("--policy dps --weight 3", "CLASS=VALUE"),

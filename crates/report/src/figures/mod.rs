@@ -4,7 +4,7 @@ mod curves;
 mod means;
 mod sweep;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use fairq_model::{ALL, Kind, Metric, Results, Row};
 
@@ -20,12 +20,13 @@ const MOST_CLASSES: usize = 8;
 /// Every plot that `results` have the rows for; `curves` has more rows for those that are curves.
 pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
     let names = ClassNames::of(results);
-    let source = |metrics: &[Metric], asked: Metric| {
-        let has = |results: &Results| results.rows.iter().any(|row| row.metric == asked);
-        let source = curves.filter(|_| !has(results)).unwrap_or(results);
-        let rows = source.rows.iter().chain(&source.formulas);
-        let rows: Vec<&Row> = rows.filter(|row| metrics.contains(&row.metric)).collect();
-        let caption = caption(results, source, &rows);
+    let source = |metrics: &[Metric]| {
+        let sets = [results].into_iter().chain(curves);
+        let rows = sets.flat_map(|results| results.rows.iter().chain(&results.formulas));
+        let mut seen = HashSet::new();
+        let mut rows: Vec<&Row> = rows.filter(|row| metrics.contains(&row.metric)).collect();
+        rows.retain(|&row| seen.insert((quantity_key(row), variant(row))));
+        let caption = caption(results, curves, &rows);
         (rows, caption)
     };
     let mut plots = vec![means::means(results, &names), means::deviations(results, &names)];
@@ -33,10 +34,10 @@ pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
         ("sojourn", Metric::SojournTail, Metric::SojournQuantile),
         ("wait", Metric::WaitTail, Metric::WaitQuantile),
     ] {
-        let (rows, caption) = source(&[tail, quantile], tail);
+        let (rows, caption) = source(&[tail, quantile]);
         plots.push(curves::tail(subject, &rows, &names).with_caption(caption));
     }
-    let (rows, caption) = source(&[Metric::ConditionalSojourn], Metric::ConditionalSojourn);
+    let (rows, caption) = source(&[Metric::ConditionalSojourn]);
     let slowdown = curves::slowdown(&rows, results.overview.capacity, &names);
     plots.push(slowdown.with_caption(caption));
     plots.push(means::errors(results, &names));
@@ -45,13 +46,15 @@ pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
     plots
 }
 
-fn caption(results: &Results, source: &Results, rows: &[&Row]) -> String {
+fn quantity_key(row: &Row) -> (&str, Metric, Option<u64>) {
+    (&row.class, row.metric, row.at.map(f64::to_bits))
+}
+
+fn caption(results: &Results, curves: Option<&Results>, rows: &[&Row]) -> String {
     let mut sentences = Vec::new();
-    if let (Some(jobs), Some(_)) = (source.jobs, source.confidence)
-        && !std::ptr::eq(results, source)
-    {
-        let jobs = crate::digits::count(jobs);
-        sentences.push(format!("From a separate run of {jobs} jobs with the same seed."));
+    if let Some(Results { jobs: Some(jobs), confidence: Some(_), .. }) = curves {
+        let jobs = crate::digits::count(*jobs);
+        sentences.push(format!("Estimates not in the table are from a second run of {jobs} jobs."));
     }
     if rows.iter().any(|row| row.method.contains("band")) {
         sentences.push("Each point is of the jobs in a band around its size.".to_owned());
@@ -103,8 +106,7 @@ pub fn series(row: &Row, class: Key, data: impl IntoIterator<Item = Datum>) -> S
 
 /// Each estimate that has a formula, with that formula's row.
 pub(crate) fn with_formulas(results: &Results) -> Vec<(&Row, &Row)> {
-    let key = |row: &Row| (row.class.clone(), row.metric, row.at.map(f64::to_bits));
     let truths = results.formulas.iter().rev().filter(|row| row.kind.is_truth());
-    let truths: HashMap<_, _> = truths.map(|row| (key(row), row)).collect();
-    results.rows.iter().filter_map(|row| Some((row, *truths.get(&key(row))?))).collect()
+    let truths: HashMap<_, _> = truths.map(|row| (quantity_key(row), row)).collect();
+    results.rows.iter().filter_map(|row| Some((row, *truths.get(&quantity_key(row))?))).collect()
 }

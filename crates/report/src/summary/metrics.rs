@@ -1,6 +1,6 @@
 //! The table of every quantity for every class.
 
-use fairq_model::{Kind, Results, Row};
+use fairq_model::{Kind, Metric, Results, Row};
 
 use super::notes::Marks;
 use super::{ClassNames, quantity};
@@ -36,6 +36,12 @@ impl<'a> Line<'a> {
 pub(super) fn lines<'a>(results: &'a Results, names: &ClassNames) -> Vec<Line<'a>> {
     let rows = results.rows.iter().map(|row| (row, false));
     let mut rows: Vec<_> = rows.chain(results.formulas.iter().map(|row| (row, true))).collect();
+    // Where no job waits, one line of zeros says so.
+    let is_detail = |row: &Row| matches!(row.metric, Metric::WaitQuantile | Metric::WaitTail);
+    let waits = || rows.iter().map(|(row, _)| *row).filter(|row| row.metric == Metric::MeanWait);
+    if waits().next().is_some() && waits().all(|row| row.value == Some(0.0)) {
+        rows.retain(|(row, _)| !is_detail(row));
+    }
     let order = |row: &Row| (row.metric, row.at.map(f64::to_bits));
     rows.sort_by_key(|(row, _)| order(row));
     let quantities = rows.chunk_by(|a, b| order(a.0) == order(b.0));

@@ -9,6 +9,7 @@ use super::{ClassNames, quantity};
 use crate::text::{distinct, grouped, list};
 
 const MOST_METHODS: usize = 16;
+const MOST_QUANTITIES: usize = 8;
 
 /// Remarks under a heading.
 #[derive(Debug, Clone, PartialEq)]
@@ -65,11 +66,22 @@ fn methods(results: &Results) -> Notes {
     let by_metric: HashMap<_, _> =
         grouped(rows.iter().map(|&row| (row.metric, row))).into_iter().collect();
     let clauses = rows.iter().flat_map(|&row| row.method.split("; ").map(move |part| (part, row)));
-    let scoped = grouped(clauses).into_iter().filter(|(clause, _)| !clause.is_empty());
-    let scoped = scoped.map(|(clause, found)| match found.len() == rows.len() {
-        true => ("every row".to_owned(), clause),
-        false => (scope(&found, &by_metric, &names), clause),
-    });
+    let mut clauses = grouped(clauses);
+    clauses.retain(|(clause, _)| !clause.is_empty());
+    // Every row has one opening clause, so the commonest of those needs no list.
+    let opens = |clause: &str, row: &Row| row.method.split("; ").next() == Some(clause);
+    let openers =
+        clauses.iter().filter(|(clause, found)| found.iter().all(|row| opens(clause, row)));
+    let commonest = openers.max_by_key(|(_, found)| found.len()).map(|(clause, _)| *clause);
+    clauses.sort_by_key(|(clause, found)| (found.len() < rows.len(), Some(*clause) == commonest));
+    let scoped =
+        clauses.into_iter().map(|(clause, found)| match scope(&found, &by_metric, &names) {
+            _ if found.len() == rows.len() => ("every row".to_owned(), clause),
+            parts if parts.len() > 3 && Some(clause) == commonest => {
+                ("the rest".to_owned(), clause)
+            }
+            parts => (list(&parts, MOST_QUANTITIES), clause),
+        });
     let item = |(scope, clauses): (String, Vec<&str>)| format!("{}: {scope}", clauses.join("; "));
     let mut items: Vec<String> = grouped(scoped).into_iter().map(item).collect();
     if items.len() > MOST_METHODS {
@@ -80,7 +92,7 @@ fn methods(results: &Results) -> Notes {
 }
 
 /// `rows` in few words: whole metrics where possible, else quantities and their classes.
-fn scope(rows: &[&Row], by_metric: &HashMap<Metric, Vec<&Row>>, names: &ClassNames) -> String {
+fn scope(rows: &[&Row], by_metric: &HashMap<Metric, Vec<&Row>>, names: &ClassNames) -> Vec<String> {
     let mut parts = Vec::new();
     for (metric, rows) in grouped(rows.iter().map(|&row| (row.metric, row))) {
         if rows.len() == by_metric[&metric].len() {
@@ -95,5 +107,5 @@ fn scope(rows: &[&Row], by_metric: &HashMap<Metric, Vec<&Row>>, names: &ClassNam
             }
         }));
     }
-    list(&parts, 16)
+    parts
 }

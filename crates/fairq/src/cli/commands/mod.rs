@@ -2,6 +2,7 @@
 
 mod completions;
 mod example;
+mod replay;
 mod run;
 mod schema;
 mod solve;
@@ -11,6 +12,7 @@ use super::{Result, Status};
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     Run(run::Args),
+    Replay(replay::Args),
     Solve(solve::Args),
     Example(example::Args),
     Schema(schema::Args),
@@ -21,6 +23,7 @@ impl Command {
     pub fn execute(self) -> Result<Status> {
         match self {
             Self::Run(args) => args.execute(),
+            Self::Replay(args) => args.execute(),
             Self::Solve(args) => args.execute(),
             Self::Example(args) => args.execute(),
             Self::Schema(args) => args.execute(),

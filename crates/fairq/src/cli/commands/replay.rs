@@ -1,0 +1,202 @@
+//! `fairq replay`.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use fairq_input::{TraceOptions, read_trace};
+use fairq_model::Discipline;
+use fairq_report::{Page, csv};
+use fairq_study::{Replay, ReplaySettings, Speed, replay};
+use serde_json::{Value, json};
+
+use crate::cli::destination::Destination;
+use crate::cli::flags::{self, MeasureFlags};
+use crate::cli::output::OutputFlags;
+use crate::cli::progress::Progress;
+use crate::cli::{Failure, Result, Status, curves};
+
+/// Serve a recorded list of jobs under a policy
+#[derive(Debug, clap::Args)]
+#[command(mut_arg("sizes", |sizes| sizes.hide(true)))]
+pub struct Args {
+    /// Files of jobs: CSV, TSV, space-separated or JSON Lines; - reads standard input
+    #[arg(required = true, value_name = "TRACE")]
+    traces: Vec<PathBuf>,
+
+    #[command(flatten)]
+    server: ServerFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
+    measure: MeasureFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+
+    /// Also write each job's start, departure and sojourn as CSV, in input order
+    #[arg(long, value_name = "FILE")]
+    jobs_out: Option<PathBuf>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Server")]
+struct ServerFlags {
+    /// The scheduling policy
+    #[arg(long, value_parser = flags::policy(), ignore_case = true)]
+    policy: Discipline,
+
+    /// Work per unit time [default: 1]
+    #[arg(long, value_name = "C", value_parser = flags::number)]
+    capacity: Option<f64>,
+
+    /// Choose the capacity that gives this load between the first and last arrivals
+    #[arg(long, value_name = "RHO", value_parser = flags::number, conflicts_with = "capacity")]
+    load: Option<f64>,
+
+    /// Weights by class, such as a=1,b=3; a class not named has weight 1
+    #[arg(long, value_name = "CLASS=W,...", value_delimiter = ',')]
+    weight: Vec<String>,
+
+    /// Limits by class, such as a=2,b=1; or one number, for `lps` or for each class
+    #[arg(long, value_name = "N | CLASS=N,...", value_delimiter = ',')]
+    limit: Vec<String>,
+
+    /// The seed of policies that choose at random
+    #[arg(long, value_name = "N", value_parser = flags::count, default_value_t = 1)]
+    seed: u64,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading the trace")]
+struct ReadingFlags {
+    /// The arrival time: a column, or arithmetic such as 'timestamp / 1000' [default: arrival]
+    #[arg(long, value_name = "EXPR")]
+    time: Option<String>,
+
+    /// The size: a column, or arithmetic such as 'c4 + 5*c5' [default: size]
+    #[arg(long, value_name = "EXPR")]
+    size: Option<String>,
+
+    /// The column of class names [default: class, or else each file is a class]
+    #[arg(long, value_name = "COLUMN")]
+    class: Option<String>,
+
+    /// Read each time as the gap since the row before
+    #[arg(long)]
+    gaps: bool,
+
+    /// What stands between cells: a character, tab or space [default: detected]
+    #[arg(long, value_name = "CHAR")]
+    separator: Option<String>,
+
+    /// The decimal mark, where the file does not show it
+    #[arg(long, value_name = "point|comma")]
+    decimal: Option<String>,
+
+    /// The order in dates such as 01/02/2024, where the file does not show it
+    #[arg(long, value_name = "dmy|mdy")]
+    dates: Option<String>,
+
+    /// The code page of a file that is not Unicode, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+}
+
+impl Args {
+    pub fn execute(self) -> Result<Status> {
+        let mut settings = self.server.settings()?;
+        settings.measure = self.measure.measure()?;
+        if !settings.measure.sizes.is_empty() {
+            let remedy = "--out plots slowdown against size, and --jobs-out lists every job";
+            return Err(Failure::new(
+                "--sizes",
+                "a trace need not have jobs of these sizes",
+                remedy,
+            ));
+        }
+        let options = self.reading.options();
+        let output = self.output.open(&self.traces)?;
+        let jobs_out = Destination::check_given(&self.jobs_out, &self.traces)?;
+
+        let trace = read_trace(&self.traces, &options, &Progress::new("reading"))?;
+        let Replay { mut results, jobs, .. } =
+            replay(&trace, &settings, &Progress::new("replaying"))?;
+        results.scenario["trace"] = echo(&self.traces, &options);
+        output.print(&results)?;
+        let served = jobs.into_iter().map(|job| (job.wait, job.sojourn));
+        jobs_out.map_or(Ok(()), |file| file.write(|out| csv::jobs(out, &trace, served)))?;
+        output.store(&results, || {
+            let curves = curves::replayed(&trace, settings)?;
+            Ok(Page::of_results("replay", &results, Some(&curves)))
+        })?;
+        Ok(Status::Done)
+    }
+}
+
+impl ServerFlags {
+    fn settings(&self) -> Result<ReplaySettings> {
+        let mut settings = ReplaySettings::new(self.policy);
+        let speed = self.load.map(Speed::Load).or(self.capacity.map(Speed::Capacity));
+        settings.speed = speed.unwrap_or(settings.speed);
+        settings.seed = self.seed;
+        settings.weights = by_class("--weight", &self.weight, flags::number)?;
+        match &self.limit[..] {
+            [] if self.policy == Discipline::Lps => {
+                let remedy = "add one such as `--limit 4`, or use `ps` for no limit";
+                return Err(Failure::new("--policy", "`lps` needs a limit", remedy));
+            }
+            [only] if !only.contains('=') => {
+                settings.limit = Some(parsed("--limit", only, flags::count)?);
+            }
+            limits => settings.limits = by_class("--limit", limits, flags::count)?,
+        }
+        Ok(settings)
+    }
+}
+
+type Parser<T> = fn(&str) -> std::result::Result<T, String>;
+
+fn parsed<T>(flag: &str, text: &str, parse: Parser<T>) -> Result<T> {
+    parse(text).map_err(|remedy| Failure::new(flag, format!("cannot read `{text}`"), remedy))
+}
+
+fn by_class<T>(flag: &str, pairs: &[String], parse: Parser<T>) -> Result<Vec<(String, T)>> {
+    let mut seen = HashSet::new();
+    let pair = |pair: &String| {
+        let (class, value) = pair.rsplit_once('=').ok_or_else(|| {
+            Failure::new(
+                flag,
+                format!("`{pair}` names no class"),
+                "write CLASS=VALUE, like a=1,b=3",
+            )
+        })?;
+        let class = class.trim().to_owned();
+        if !seen.insert(class.clone()) {
+            return Err(Failure::new(flag, format!("`{class}` is given twice"), "give it once"));
+        }
+        Ok((class, parsed(flag, value, parse)?))
+    };
+    pairs.iter().map(pair).collect()
+}
+
+impl ReadingFlags {
+    fn options(self) -> TraceOptions {
+        let mut options = TraceOptions::default();
+        (options.time, options.size, options.class) = (self.time, self.size, self.class);
+        (options.gaps, options.separator) = (self.gaps, self.separator);
+        (options.decimal, options.dates) = (self.decimal, self.dates);
+        options.encoding = self.encoding;
+        options
+    }
+}
+
+/// The files, and those flags on reading them that were given.
+fn echo(traces: &[PathBuf], options: &TraceOptions) -> Value {
+    let files: Vec<_> = traces.iter().map(|path| path.to_string_lossy()).collect();
+    let mut echo = json!({ "files": files });
+    for (flag, value) in json!(options).as_object().into_iter().flatten() {
+        if !value.is_null() {
+            echo[flag] = value.clone();
+        }
+    }
+    echo
+}
