@@ -1,0 +1,125 @@
+//! The simulator's speed, as ratios measured in one run.
+//!
+//! `cargo bench -p fairq-study --bench speed [-- throughput | threads | answer | replay]`
+
+mod scenarios;
+mod yardsticks;
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use fairq_model::Discipline::{self, Dps};
+use fairq_model::{Estimator, Metric, Scenario, Trace, TraceJob, Unwatched};
+use fairq_study::{ReplaySettings, replay, run};
+use scenarios::{exponential, scenario};
+
+const JOBS: u64 = 10_000_000;
+
+/// The least of several times, which is the one that other programs disturbed least.
+fn seconds<T>(work: impl Fn() -> T) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..5).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+/// Millions of jobs a second, from the scenario to its rows.
+fn rate(mut scenario: Scenario, jobs: u64, threads: usize) -> f64 {
+    scenario.run.jobs = Some(jobs);
+    let simulate = || run(&scenario, &Unwatched).unwrap().results.jobs.unwrap_or(0);
+    on_threads(threads, || simulate() as f64 / seconds(simulate) / 1e6)
+}
+
+fn show(name: &str, rate: f64, yardstick: &str, its_rate: f64) {
+    println!("{name:<28} {rate:6.1} M jobs/s  {:5.2} x {yardstick}", rate / its_rate);
+}
+
+fn throughput() {
+    let floor = JOBS as f64 / seconds(|| yardsticks::random_numbers(black_box(JOBS))) / 1e6;
+    println!("{:<28} {floor:6.1} M jobs/s", "random numbers only");
+    let [_, dps, _] = [0.5, 0.8, 0.99].map(|load| {
+        let bare = JOBS as f64 / seconds(|| yardsticks::bare_loop(JOBS, black_box(load))) / 1e6;
+        let dps = rate(scenario(Dps, load, exponential(), 2), JOBS, 1);
+        show(&format!("bare loop, load {load}"), bare, "random numbers", floor);
+        show(&format!("dps, load {load}"), dps, "bare loop", bare);
+        dps
+    });
+    for policy in [Discipline::Gps, Discipline::Dros, Discipline::Wfq] {
+        show(policy.name(), rate(scenario(policy, 0.8, exponential(), 2), JOBS, 1), "dps", dps);
+    }
+    for (name, size) in scenarios::sizes() {
+        show(&format!("{name} sizes"), rate(scenario(Dps, 0.8, size, 2), JOBS, 1), "dps", dps);
+    }
+    show("1,000 classes", rate(scenario(Dps, 0.8, exponential(), 1000), 3 * JOBS, 1), "dps", dps);
+}
+
+fn threads() {
+    let [one, two] = [1, 2].map(|threads| rate(scenario(Dps, 0.8, exponential(), 2), 3 * JOBS, threads));
+    show("two threads", two, "one", one);
+}
+
+/// The time to a 1% interval on both means, averaged over seeds.
+fn time_to_answer() {
+    for (load, plain_seeds) in [(0.8, 10), (0.95, 3), (0.99, 1)] {
+        let mean_time = |estimator, seeds: u64| {
+            let mut scenario = scenario(Dps, load, exponential(), 2);
+            (scenario.run.precision, scenario.run.jobs) = (Some(0.01), Some(u64::MAX));
+            scenario.run.estimator = Some(estimator);
+            let start = Instant::now();
+            for seed in 1..=seeds {
+                scenario.run.seed = seed;
+                on_threads(1, || black_box(run(&scenario, &Unwatched).unwrap().results));
+            }
+            start.elapsed().as_secs_f64() / seeds as f64
+        };
+        let (plain, controlled) = (mean_time(Estimator::Plain, plain_seeds), mean_time(Estimator::Controlled, 10));
+        let gain = plain / controlled;
+        println!("1% at load {load:<4}  plain {plain:8.3} s  controlled {controlled:6.3} s  {gain:4.0} x sooner");
+    }
+}
+
+fn replays() {
+    for (name, gap) in [("steady", 2.5), ("all at once", 0.0)] {
+        for policy in [Dps, Discipline::Pgps, Discipline::Srpt] {
+            let nanoseconds = [100_000_u32, 1_000_000].map(|count| {
+                let job = |n: u32| TraceJob {
+                    arrival: gap * f64::from(n),
+                    size: f64::from(n.wrapping_mul(2_654_435_761) >> 20) / 1024.0,
+                    class: n % 2,
+                };
+                let trace = Trace::new(vec!["a".into(), "b".into()], (0..count).map(job).collect());
+                let settings = ReplaySettings::new(policy);
+                seconds(|| replay(&trace, &settings, &Unwatched).unwrap()) * 1e9 / f64::from(count)
+            });
+            let [short, long] = nanoseconds;
+            println!("replay, {name:<11} {policy:<4}  {short:4.0} ns a job at 1e5 jobs, {long:4.0} at 1e6");
+        }
+    }
+}
+
+/// A yardstick that simulated something else would make every ratio meaningless.
+fn check_the_bare_loop() {
+    let results = run(&scenario(Dps, 0.8, exponential(), 2), &Unwatched).unwrap().results;
+    for (class, bare) in ["0", "1"].into_iter().zip(yardsticks::bare_loop(JOBS, 0.8)) {
+        let ours = results.row(class, Metric::MeanSojourn, None).and_then(|row| row.value).unwrap();
+        assert!((bare / ours - 1.0).abs() < 0.03, "the bare loop gives {bare}, not {ours}");
+    }
+}
+
+fn main() {
+    let parts: [(&str, fn()); 4] =
+        [("throughput", throughput), ("threads", threads), ("replay", replays), ("answer", time_to_answer)];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    check_the_bare_loop();
+    for (name, part) in parts {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            part();
+        }
+    }
+}
