@@ -60,7 +60,8 @@ fn throughput() {
 }
 
 fn threads() {
-    let [one, two] = [1, 2].map(|threads| rate(scenario(Dps, 0.8, exponential(), 2), 3 * JOBS, threads));
+    let [one, two] =
+        [1, 2].map(|threads| rate(scenario(Dps, 0.8, exponential(), 2), 3 * JOBS, threads));
     show("two threads", two, "one", one);
 }
 
@@ -78,9 +79,12 @@ fn time_to_answer() {
             }
             start.elapsed().as_secs_f64() / seeds as f64
         };
-        let (plain, controlled) = (mean_time(Estimator::Plain, plain_seeds), mean_time(Estimator::Controlled, 10));
+        let (plain, controlled) =
+            (mean_time(Estimator::Plain, plain_seeds), mean_time(Estimator::Controlled, 10));
         let gain = plain / controlled;
-        println!("1% at load {load:<4}  plain {plain:8.3} s  controlled {controlled:6.3} s  {gain:4.0} x sooner");
+        println!(
+            "1% at load {load:<4}  plain {plain:8.3} s  controlled {controlled:6.3} s  {gain:4.0} x sooner"
+        );
     }
 }
 
@@ -98,7 +102,9 @@ fn replays() {
                 seconds(|| replay(&trace, &settings, &Unwatched).unwrap()) * 1e9 / f64::from(count)
             });
             let [short, long] = nanoseconds;
-            println!("replay, {name:<11} {policy:<4}  {short:4.0} ns a job at 1e5 jobs, {long:4.0} at 1e6");
+            println!(
+                "replay, {name:<11} {policy:<4}  {short:4.0} ns a job at 1e5 jobs, {long:4.0} at 1e6"
+            );
         }
     }
 }
@@ -113,9 +119,14 @@ fn check_the_bare_loop() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 4] =
-        [("throughput", throughput), ("threads", threads), ("replay", replays), ("answer", time_to_answer)];
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let parts: [(&str, fn()); 4] = [
+        ("throughput", throughput),
+        ("threads", threads),
+        ("replay", replays),
+        ("answer", time_to_answer),
+    ];
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     check_the_bare_loop();
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {

@@ -1,6 +1,8 @@
 //! The two-class scenario, and its variations.
 
-use fairq_model::distribution::{Empirical, Erlang, Exponential, Hyperexponential, Interpolation, PhaseType};
+use fairq_model::distribution::{
+    Empirical, Erlang, Exponential, Hyperexponential, Interpolation, PhaseType,
+};
 use fairq_model::{Arrivals, Class, Discipline, Distribution, Law, Queue, Scenario};
 
 pub fn exponential() -> Law {
@@ -10,7 +12,8 @@ pub fn exponential() -> Law {
 /// Other sizes, by name.
 pub fn sizes() -> [(&'static str, Law); 4] {
     let chain = PhaseType::new(&[0.8, 0.2], &[vec![-2.0, 1.0], vec![0.2, -1.0]]);
-    let points = [(0.0, 0.0), (0.1, 0.2), (0.3, 0.4), (0.6, 0.6), (1.5, 0.8), (3.0, 0.95), (9.0, 1.0)];
+    let points =
+        [(0.0, 0.0), (0.1, 0.2), (0.3, 0.4), (0.6, 0.6), (1.5, 0.8), (3.0, 0.95), (9.0, 1.0)];
     [
         ("hyperexponential", Hyperexponential::balanced(1.0, 4.0).unwrap().into()),
         ("Erlang", Erlang { phases: 3, mean: 1.0 }.into()),

@@ -46,7 +46,11 @@ pub fn bare_loop(jobs: u64, load: f64) -> [f64; 2] {
             counts[class] += 1.0;
         }
         (now, weight) = (arrival, weight + WEIGHTS[class]);
-        heap.push(Reverse((OrderedFloat(virtual_time + size / WEIGHTS[class]), class, now.to_bits())));
+        heap.push(Reverse((
+            OrderedFloat(virtual_time + size / WEIGHTS[class]),
+            class,
+            now.to_bits(),
+        )));
     }
     [sums[0] / counts[0], sums[1] / counts[1]]
 }
