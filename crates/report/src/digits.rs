@@ -1,7 +1,7 @@
 //! Numbers rounded to the digits that are known.
 
-use fairq_model::Row;
 use fairq_model::number::brief;
+use fairq_model::{Kind, Row};
 
 use crate::Cell;
 
@@ -11,6 +11,9 @@ const MOST: i32 = 6;
 /// A row's value and its interval.
 pub fn row(row: &Row) -> Cell {
     match (row.value, row.low, row.high) {
+        (Some(value), Some(low), Some(high)) if row.kind == Kind::Numerical => {
+            bounded(value, low, high)
+        }
         (Some(value), Some(low), Some(high)) => interval(value, low, high),
         (value, ..) => number(value),
     }
@@ -31,9 +34,8 @@ pub fn interval(value: f64, low: f64, high: f64) -> Cell {
         return number(value);
     }
     let is_even = arm.is_finite() && arm <= 2.0 * below.min(above);
-    let known_to = if is_even { arm } else { below.min(above).max(value.abs() * 1e-3) };
-    let known_to = if known_to > 0.0 && known_to.is_finite() { known_to } else { arm };
-    if !known_to.is_finite() {
+    let known_to = if arm.is_finite() { arm } else { below.min(above) };
+    if known_to <= 0.0 || !known_to.is_finite() {
         return number(value).note(format!("({} to {})", brief(low), brief(high)));
     }
     let mut place = exponent(known_to) - 1;
@@ -46,6 +48,18 @@ pub fn interval(value: f64, low: f64, high: f64) -> Cell {
     } else {
         format!("({} to {})", show(low, down), show(high, up))
     })
+}
+
+/// A value with a tight error bound needs no interval: it is right to one in its last digit.
+fn bounded(value: f64, low: f64, high: f64) -> Cell {
+    let arm = (value - low).max(high - value);
+    if !(value.is_finite() && arm > 0.0 && arm < 1e-4 * value.abs()) {
+        return interval(value, low, high);
+    }
+    match exponent(2.0 * arm) + 1 {
+        place if place <= exponent(value) + 1 - MOST => number(value),
+        place => Cell::number(at_place(value, place, value.abs(), f64::round)),
+    }
 }
 
 // The slack keeps 0.30000000000000004 from becoming 0.31.
@@ -69,7 +83,7 @@ fn at_place(value: f64, place: i32, scale: f64, rounding: fn(f64) -> f64) -> Str
         brief(value)
     } else if rounded == 0.0 {
         "0".to_owned()
-    } else if (1e-4..1e7).contains(&scale) && rounded.abs() < 1e9 {
+    } else if (1e-3..1e7).contains(&scale) && rounded.abs() < 1e9 {
         format!("{rounded:.*}", (-place).max(0) as usize)
     } else {
         format!("{rounded:.*e}", (exponent(rounded) - place).clamp(0, MOST - 1) as usize)
@@ -107,7 +121,7 @@ mod tests {
             (1.23456e-6, 1.2e-6, 1.26912e-6, "1.235e-6 ± 3.5e-8"),
             (9.87654e9, 9.8e9, 9.95308e9, "9.877e9 ± 7.7e7"),
             (0.0, 0.0, 3.1e-6, "0 (0 to 3.1e-6)"),
-            (10.123, 9.9, 14.01, "10.12 (9.90 to 14.01)"),
+            (10.123, 9.9, 14.01, "10.1 (9.9 to 14.1)"),
             (5.4321, 4.0, f64::INFINITY, "5.4 (4.0 to inf)"),
             (0.0, 0.0, f64::INFINITY, "0 (0 to inf)"),
             (1.0 / 3.0, 0.33333333, 0.33333334, "0.333333"),
@@ -116,6 +130,13 @@ mod tests {
         ] {
             assert_eq!(interval(value, low, high).to_string(), shown);
         }
+    }
+
+    #[test]
+    fn a_tight_bound_costs_digits_and_a_loose_one_is_shown() {
+        let shown = |arm: f64| bounded(11.11834, 11.11834, 11.11834 + arm).to_string();
+        assert_eq!([1e-9, 2e-4, 8e-4].map(shown), ["11.1183", "11.118", "11.12"]);
+        assert_eq!(shown(0.5), "11.12 (11.11 to 11.62)");
     }
 
     #[test]

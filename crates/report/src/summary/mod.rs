@@ -1,5 +1,6 @@
 //! The parts of a summary of results, which the terminal and the HTML report both show.
 
+mod methods;
 mod metrics;
 mod names;
 mod notes;
@@ -60,7 +61,7 @@ pub fn class_table(results: &Results) -> Table {
     for ClassOverview { name, weight, limit, arrival_rate, mean_size, load, .. } in classes {
         let numbers = [Some(*weight), *arrival_rate, Some(*mean_size), *load].map(digits::number);
         let limit = limit.map_or(Cell::text("none"), |limit| Cell::number(limit.to_string()));
-        table.push([names.label(name).into()].into_iter().chain(numbers).chain([limit]));
+        table.push([names.full(name).into()].into_iter().chain(numbers).chain([limit]));
     }
     table
 }

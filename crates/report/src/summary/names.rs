@@ -7,7 +7,7 @@ use fairq_model::{ALL, Metric, Results};
 
 use crate::text::{distinct, shorten};
 
-const WIDEST_NAME: usize = 24;
+const WIDEST_NAME: usize = 26;
 
 /// Classes in order, `all` last, with labels that are short, printable and still distinct.
 #[derive(Debug, Clone)]
@@ -47,6 +47,16 @@ impl<'a> ClassNames<'a> {
     /// The position of a class.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.labels.get(name).map(|(index, _)| *index)
+    }
+
+    /// The whole name, with the number that its label has if it needs one.
+    pub fn full(&self, name: &str) -> String {
+        match self.labels.get(name) {
+            Some((index, label)) if *label != shorten(name, WIDEST_NAME) => {
+                format!("{name} #{}", index + 1)
+            }
+            _ => name.to_owned(),
+        }
     }
 
     /// What to print for a class.

@@ -1,15 +1,9 @@
 //! What goes under the table: marks, methods, and the methods that were skipped.
 
-use std::collections::HashMap;
+use fairq_model::{Results, Row, Skipped};
 
-use fairq_model::{Metric, Results, Row, Skipped};
-
-use super::metrics::lines;
-use super::{ClassNames, quantity};
+use super::methods::methods;
 use crate::text::{distinct, grouped, list};
-
-const MOST_METHODS: usize = 16;
-const MOST_QUANTITIES: usize = 8;
 
 /// Remarks under a heading.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,56 +50,4 @@ pub fn skipped<'a>(skipped: impl IntoIterator<Item = &'a Skipped>) -> Notes {
     let pairs = distinct(skipped.into_iter().map(|each| (&each.reason, &each.method)));
     let item = |(reason, methods): (_, Vec<_>)| format!("{}: {reason}", list(&methods, usize::MAX));
     Notes { heading: "Skipped", items: grouped(pairs).into_iter().map(item).collect() }
-}
-
-/// Each clause of the rows' methods once, with the rows that it is true of.
-fn methods(results: &Results) -> Notes {
-    let names = ClassNames::of(results);
-    let lines = lines(results, &names);
-    let rows: Vec<&Row> = lines.iter().flat_map(|line| line.leading_rows()).collect();
-    let by_metric: HashMap<_, _> =
-        grouped(rows.iter().map(|&row| (row.metric, row))).into_iter().collect();
-    let clauses = rows.iter().flat_map(|&row| row.method.split("; ").map(move |part| (part, row)));
-    let mut clauses = grouped(clauses);
-    clauses.retain(|(clause, _)| !clause.is_empty());
-    // Every row has one opening clause, so the commonest of those needs no list.
-    let opens = |clause: &str, row: &Row| row.method.split("; ").next() == Some(clause);
-    let openers =
-        clauses.iter().filter(|(clause, found)| found.iter().all(|row| opens(clause, row)));
-    let commonest = openers.max_by_key(|(_, found)| found.len()).map(|(clause, _)| *clause);
-    clauses.sort_by_key(|(clause, found)| (found.len() < rows.len(), Some(*clause) == commonest));
-    let scoped =
-        clauses.into_iter().map(|(clause, found)| match scope(&found, &by_metric, &names) {
-            _ if found.len() == rows.len() => ("every row".to_owned(), clause),
-            parts if parts.len() > 3 && Some(clause) == commonest => {
-                ("the rest".to_owned(), clause)
-            }
-            parts => (list(&parts, MOST_QUANTITIES), clause),
-        });
-    let item = |(scope, clauses): (String, Vec<&str>)| format!("{}: {scope}", clauses.join("; "));
-    let mut items: Vec<String> = grouped(scoped).into_iter().map(item).collect();
-    if items.len() > MOST_METHODS {
-        let more = items.split_off(MOST_METHODS).len();
-        items.push(format!("and {more} more: JSON and CSV give each row's method"));
-    }
-    Notes { heading: "Methods", items }
-}
-
-/// `rows` in few words: whole metrics where possible, else quantities and their classes.
-fn scope(rows: &[&Row], by_metric: &HashMap<Metric, Vec<&Row>>, names: &ClassNames) -> Vec<String> {
-    let mut parts = Vec::new();
-    for (metric, rows) in grouped(rows.iter().map(|&row| (row.metric, row))) {
-        if rows.len() == by_metric[&metric].len() {
-            parts.push(quantity(metric, None));
-            continue;
-        }
-        let classes = rows.iter().map(|row| (quantity(metric, row.at), names.label(&row.class)));
-        parts.extend(grouped(classes).into_iter().map(|(quantity, classes)| {
-            match classes.len() == names.shown().len() {
-                true => quantity,
-                false => format!("{quantity} ({})", list(&classes, 3)),
-            }
-        }));
-    }
-    parts
 }

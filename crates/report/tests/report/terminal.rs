@@ -27,6 +27,7 @@ fn a_run_echoes_the_system_and_leads_with_the_mean_sojourn() {
             "Estimates with 95% confidence intervals",
             "- [a] see the warning `infinite-variance`",
             "- controlled: mean sojourn",
+            "- plain: the rest",
             "- warm-up of 100 jobs dropped: every row",
         ],
     );
