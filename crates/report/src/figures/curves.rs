@@ -34,12 +34,8 @@ pub(super) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
         _ => Some((row, row.value?, datum(1.0 - row.at?, row, 1.0)?.transposed())),
     });
     let placed: Vec<Placed> = placed.collect();
-    let times = || placed.iter().map(|(_, time, _)| *time).filter(|time| time.is_finite());
-    // Light tails are straight against linear time; heavy ones need a log scale to be seen at all.
-    let is_wide = times().fold(0.0, f64::max) > 3e3 * times().fold(f64::INFINITY, f64::min);
-    let x = if is_wide { Axis::suiting("time t", times()) } else { Axis::linear("time t") };
     let y = Axis::log(format!("P({subject} > t)")).including(1.0);
-    let mut plot = Plot::new(format!("Tail of the {subject} time"), x.including(0.0), y);
+    let mut plot = Plot::new(format!("Tail of the {subject} time"), time_axis(&placed), y);
     add_curves(&mut plot, placed, names);
     plot
 }
@@ -75,4 +71,19 @@ pub(super) fn errors(rows: &[&Row], names: &ClassNames) -> Plot {
 
 fn size_axis(placed: &[Placed]) -> Axis {
     Axis::suiting("job size", placed.iter().map(|(_, size, _)| *size))
+}
+
+/// Light tails are straight against linear time. A log scale is needed for heavy ones, and for
+/// classes whose times are far apart.
+fn time_axis(placed: &[Placed]) -> Axis {
+    let times = || placed.iter().filter(|(_, time, _)| time.is_finite());
+    let by_class = grouped(times().map(|(row, time, _)| (&row.class, *time)));
+    let reaches = by_class.into_iter().map(|(_, times)| times.into_iter().fold(0.0, f64::max));
+    let (near, far) = reaches.fold((f64::INFINITY, 0.0), |(a, b), at| (at.min(a), at.max(b)));
+    let first = times().map(|(_, time, _)| *time).fold(f64::INFINITY, f64::min);
+    if first > 0.0 && (far > 3e3 * first || far > 20.0 * near) {
+        Axis::log("time t")
+    } else {
+        Axis::linear("time t").including(0.0)
+    }
 }

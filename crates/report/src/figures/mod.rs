@@ -59,8 +59,9 @@ fn caption(results: &Results, curves: Option<&Results>, rows: &[&Row]) -> String
     if rows.iter().any(|row| row.method.contains("band")) {
         sentences.push("Each point is of the jobs in a band around its size.".to_owned());
     }
-    for code in distinct(rows.iter().filter_map(|row| row.warning.as_ref())) {
-        sentences.push(format!("Some points are missing or in doubt: `{code}`."));
+    let codes = distinct(rows.iter().filter_map(|row| row.warning.as_deref()));
+    if !codes.is_empty() {
+        sentences.push(format!("Some points are missing or in doubt: `{}`.", codes.join("`, `")));
     }
     if results.overview.classes.len() > MOST_CLASSES {
         sentences.push(format!("The first {MOST_CLASSES} classes."));
