@@ -88,13 +88,9 @@ impl Folder {
     fn lock(&self) -> Result<fs::File, FolderError> {
         let file = fs::File::options().create(true).append(true).open(self.path.join(LOCK));
         let file = file.map_err(failed(&self.path))?;
-        match file.lock() {
-            // Some network file systems have no locks; that should not cost the user a report.
-            Err(error) if error.kind() != io::ErrorKind::Unsupported => {
-                Err(failed(&self.path)(error))
-            }
-            _ => Ok(file),
-        }
+        // Some network file systems have no locks; that should not cost the user a report.
+        let _ = file.lock();
+        Ok(file)
     }
 
     /// Whether `name` is free, or holds what `manifest` says that we put there.

@@ -34,6 +34,21 @@ fn jobs_are_written_in_input_order() {
 }
 
 #[test]
+fn time_stamps_come_back_as_they_were_written() {
+    for first in [0u64, 17, 1_700_000_000] {
+        let micros = (1..2000).map(|n| first * 1_000_000 + n * 180_367);
+        let stamps: Vec<_> =
+            micros.map(|t| format!("{}.{:06}", t / 1_000_000, t % 1_000_000)).collect();
+        let sandbox = sandbox().with("t.csv", &format!("arrival\n{}", stamps.join("\n")));
+        sandbox.out("replay t.csv --size 0.1 --policy ps --jobs-out jobs.csv");
+        let jobs = sandbox.read("jobs.csv");
+        let written =
+            jobs.lines().skip(1).map(|line| line.split(',').nth(2).unwrap().parse::<f64>());
+        assert!(written.eq(stamps.iter().map(|stamp| stamp.parse())), "from {first}");
+    }
+}
+
+#[test]
 fn a_load_sets_the_capacity() {
     let results = sandbox().json("replay t.csv --policy ps --load 0.5");
     assert_eq!(results["overview"]["capacity"], 14.0);

@@ -77,7 +77,7 @@ fn dots<'a>(
         let keyed: Vec<_> = keyed.collect();
         let count = keyed.len() as f64;
         for (rank, (class, &(_, value, (low, high)))) in keyed.into_iter().enumerate() {
-            let y = line as f64 + 0.75 * ((rank as f64 + 0.5) / count - 0.5);
+            let y = line as f64 + 0.6 * ((rank as f64 + 0.5) / count - 0.5);
             plot.add(Series::points(class, [Datum::new(value, y).x_range(low, high)]));
         }
     }

@@ -29,7 +29,8 @@ pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
         let caption = caption(results, curves, &rows);
         (rows, caption)
     };
-    let mut plots = vec![means::means(results, &names), means::deviations(results, &names)];
+    let means = means::means(results, &names).with_caption(caption(results, None, &[]));
+    let mut plots = vec![means, means::deviations(results, &names)];
     for (subject, tail, quantile) in [
         ("sojourn", Metric::SojournTail, Metric::SojournQuantile),
         ("wait", Metric::WaitTail, Metric::WaitQuantile),

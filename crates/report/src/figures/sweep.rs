@@ -42,7 +42,12 @@ pub fn of_sweep(sweep: &Sweep, metric: Metric, at: Option<f64>) -> Vec<Plot> {
         add_curves(&mut plot, placed.collect::<Vec<Placed>>(), &names);
         plot
     };
-    panels.into_iter().take(MOST_PLOTS).map(plot).collect()
+    let count = panels.len();
+    let mut plots: Vec<Plot> = panels.into_iter().take(MOST_PLOTS).map(plot).collect();
+    if let Some(last) = plots.pop_if(|_| count > MOST_PLOTS) {
+        plots.push(last.with_caption(format!("The first {MOST_PLOTS} of {count} settings.")));
+    }
+    plots
 }
 
 fn capitalised(text: &str) -> String {

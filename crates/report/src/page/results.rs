@@ -91,9 +91,10 @@ fn class_finding(results: &Results, name: &str, names: &ClassNames) -> Option<St
 /// How many of the intervals that can be set against a formula hold its value.
 fn agreement(results: &Results) -> Option<String> {
     let holds = |(estimate, truth): (&Row, &Row)| {
-        let truth = truth.value.filter(|truth| truth.is_finite())?;
-        let rounding = 1e-9 * truth.abs();
-        Some(estimate.low? - rounding <= truth && truth <= estimate.high? + rounding)
+        let (low, high) = (estimate.low?, estimate.high?);
+        let (least, most) = (truth.low.or(truth.value)?, truth.high.or(truth.value)?);
+        // A wait that is always 0, say, is no evidence either way.
+        (low < high && most.is_finite()).then_some(low <= most && least <= high)
     };
     let held: Vec<bool> = figures::with_formulas(results).into_iter().filter_map(holds).collect();
     let inside = held.iter().filter(|&&holds| holds).count();

@@ -33,7 +33,7 @@ impl Frame {
         let labels = y.ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max);
         let left = labels + if plot.y.label.is_empty() { 16.0 } else { 34.0 };
         let rows = plot.y.category_count();
-        let height = rows.map_or(220.0, |rows| (28.0 * rows as f64).max(110.0));
+        let height = rows.map_or(220.0, |rows| (34.0 * rows as f64).max(110.0));
         let (right, bottom) = (WIDTH - 18.0, top + height);
         Self { x, y, left: px(left), right, top, bottom, runs_down: rows.is_some() }
     }

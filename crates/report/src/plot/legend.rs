@@ -23,17 +23,19 @@ pub(super) fn legend(series: &[Series], top: f64, width: f64) -> (Markup, f64) {
         let mut x = f64::INFINITY;
         for (key, group, variant, marks) in run.into_iter().filter(|run| !run.0.label.is_empty()) {
             let label = shorten(&key.label, 48);
-            let room = SWATCH + 5.0 + text_width(&label);
+            let is_long = marks.iter().any(|mark| matches!(mark, Mark::Line | Mark::Band));
+            let sample = if is_long { SWATCH } else { SWATCH / 2.0 };
+            let room = sample + 5.0 + text_width(&label);
             if x + room > width - MARGIN {
                 (x, y) = (MARGIN, y + LINE);
             }
             entries.push(html! {
                 @for mark in distinct(marks) {
-                    (swatch(mark, group, variant, x, y - 4.5))
+                    (swatch(mark, group, variant, x + (sample - SWATCH) / 2.0, y - 4.5))
                 }
-                text x=(px(x + SWATCH + 5.0)) y=(px(y)) { (label) }
+                text x=(px(x + sample + 5.0)) y=(px(y)) { (label) }
             });
-            x += room + 10.0;
+            x += room + 14.0;
         }
     }
     (html! { @for entry in entries { (entry) } }, y + 10.0)

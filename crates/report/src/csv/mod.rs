@@ -1,9 +1,13 @@
 //! CSV output that pandas, R and spreadsheets read with no options.
 
+mod jobs;
+
 use std::io::{self, Write};
 
-use fairq_model::{Row, Trace};
+use fairq_model::Row;
 use serde_json::Value;
+
+pub use jobs::jobs;
 
 use crate::Sweep;
 
@@ -116,28 +120,6 @@ pub fn replications(out: impl Write, replications: &[Vec<Row>]) -> io::Result<()
             writer.value(&number.into())?;
             writer.row(row)?;
         }
-    }
-    writer.finish()
-}
-
-/// A line for each job of `trace`, numbered from 1, with times on the trace's own clock.
-///
-/// `served` has each job's wait and sojourn, in input order.
-pub fn jobs(
-    out: impl Write,
-    trace: &Trace,
-    served: impl IntoIterator<Item = (f64, f64)>,
-) -> io::Result<()> {
-    let names = ["job", "class", "arrival", "size", "start", "departure", "sojourn"];
-    let mut writer = Writer::new(out, names)?;
-    for (index, (job, (wait, sojourn))) in trace.jobs.iter().zip(served).enumerate() {
-        writer.field(&(index + 1).to_string())?;
-        writer.text(&trace.classes[job.class as usize])?;
-        let after = |delay: f64| trace.origin + (job.arrival + delay);
-        [after(0.0), job.size, after(wait), after(sojourn), sojourn]
-            .into_iter()
-            .try_for_each(|number| writer.number(number))?;
-        writer.end_record()?;
     }
     writer.finish()
 }

@@ -1,0 +1,60 @@
+//! The fate of each job of a trace.
+
+use std::io::{self, Write};
+
+use fairq_model::Trace;
+
+use super::Writer;
+
+/// A line for each job of `trace`, numbered from 1, with times on the trace's own clock.
+///
+/// `served` has each job's wait and sojourn, in input order.
+pub fn jobs(
+    out: impl Write,
+    trace: &Trace,
+    served: impl IntoIterator<Item = (f64, f64)>,
+) -> io::Result<()> {
+    let names = ["job", "class", "arrival", "size", "start", "departure", "sojourn"];
+    let mut writer = Writer::new(out, names)?;
+    let clock = Clock::new(trace.origin);
+    for (index, (job, (wait, sojourn))) in trace.jobs.iter().zip(served).enumerate() {
+        writer.field(&(index + 1).to_string())?;
+        writer.text(&trace.classes[job.class as usize])?;
+        let arrival = clock.reads(job.arrival);
+        [arrival, job.size, arrival + wait, arrival + sojourn, sojourn]
+            .into_iter()
+            .try_for_each(|number| writer.number(number))?;
+        writer.end_record()?;
+    }
+    writer.finish()
+}
+
+/// Gives back time stamps as they were written, so that users can join on them. Simply adding the
+/// origin would leave many of them one bit off.
+struct Clock {
+    whole: f64,
+    fraction: f64,
+}
+
+impl Clock {
+    /// The origin's decimals are read again on their own, where a float holds more of them.
+    fn new(origin: f64) -> Self {
+        let text = origin.to_string();
+        let decimals = text.find('.').and_then(|point| text[point..].parse::<f64>().ok());
+        Self { whole: origin.trunc(), fraction: decimals.unwrap_or(0.0).copysign(origin) }
+    }
+
+    fn reads(&self, since_origin: f64) -> f64 {
+        let time = self.whole + (self.fraction + since_origin);
+        let length = |time| ryu::Buffer::new().format(time).len();
+        let own = length(time);
+        if time == since_origin || own < 16 {
+            return time;
+        }
+        // 0.1 + 0.2 was written as 0.3.
+        [time.next_down(), time.next_up()]
+            .into_iter()
+            .find(|&near| length(near) + 4 < own)
+            .unwrap_or(time)
+    }
+}
