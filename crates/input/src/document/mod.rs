@@ -54,7 +54,9 @@ impl Document {
         Self::new("scenario", Node::from_json(&json, "")?, Files::under(base_dir.as_ref()))
     }
 
-    fn parse(source: Source, base_dir: &Path) -> Result<Self> {
+    fn parse(mut source: Source, base_dir: &Path) -> Result<Self> {
+        // In Shift JIS, GBK and Big5 a backslash can be the second half of a character.
+        source.text = without_fence(&source.text).replace("\u{fffd}\\", "\u{fffd}");
         let source = Arc::new(source);
         Self::new(&source.name, Node::parse(&source)?, Files::under(base_dir))
     }
@@ -86,6 +88,8 @@ impl Document {
 
     /// Gives a dotted key a value: `load`, `run.seed`, `class.web.size.mean`, `class.*.limit`
     /// for every class, or a parameter's name. If the key was swept, it no longer is.
+    ///
+    /// Null removes the key. `serde_json` makes null of NaN and infinity, so give those as text.
     pub fn set(&mut self, key: &str, value: Json) -> Result<()> {
         self.set_from(key, key, value)
     }
@@ -103,8 +107,9 @@ impl Document {
         self.set(key, Json::Null)
     }
 
-    /// The checked scenario, leaving aside any sweep, checks and targets.
+    /// The checked scenario. Any sweep, checks and targets are left aside, but for their spelling.
     pub fn scenario(&self) -> Result<Scenario> {
+        sweep::axes(&self.root)?;
         self.read(|root| scenario::scenario(root, &self.files))
     }
 
@@ -167,4 +172,10 @@ impl Document {
         let is_slip = |error: &InputError| matches!(error.kind(), Kind::Form | Kind::Io);
         self.scenario().err().filter(is_slip).map_or(Ok(()), Err)
     }
+}
+
+/// What stands inside a Markdown code fence that was copied along with it, on the same lines.
+fn without_fence(text: &str) -> &str {
+    let inside = text.strip_prefix("```").and_then(|text| text.trim_end().strip_suffix("```"));
+    inside.map_or(text, |inside| inside.trim_start_matches(char::is_alphabetic))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::scenario::keys::{CLASS, ROOT, Section, Type};
+use crate::scenario::keys::{CLASS, MEASURE, ROOT, RUN, Section, Type};
 use crate::scenario::{FAMILIES, range, unknown_key};
 use crate::text::quoted;
 use crate::tree::{Entry, Node, Value};
@@ -34,12 +34,12 @@ impl KeyPath {
             .map(|near| format!("did you mean {}?", quoted(near)));
         Self::within(&ROOT, key, location).map_err(|error| {
             let remedy = match near {
+                _ if CLASS.key(key).is_some() => format!("write it as `class.NAME.{key}`"),
+                _ if RUN.key(key).is_some() => format!("write it as `run.{key}`"),
+                _ if MEASURE.key(key).is_some() => format!("write it as `measure.{key}`"),
                 Some(near) => near,
-                None if CLASS.key(key).is_some() => format!("write it as `class.NAME.{key}`"),
                 None if name != key || key.len() < 3 => "declare it under [parameters]".into(),
-                None => {
-                    error.remedy().replace("move it under [run]", &format!("write `run.{key}`"))
-                }
+                None => error.remedy().into(),
             };
             location.error(error.cause(), remedy)
         })
@@ -108,7 +108,9 @@ fn find_classes<'a>(
     let names = classes.iter().map(|class| class.get("name").and_then(Node::as_text).unwrap_or(""));
     let after = |name: &str| dotted.strip_prefix(name)?.strip_prefix('.');
     let matches = names.clone().enumerate().filter_map(|(index, name)| Some((index, after(name)?)));
-    if let Some((index, rest)) = matches.min_by_key(|(_, rest)| rest.len()) {
+    let is_key =
+        |rest: &str| rest.split('.').next().is_some_and(|first| CLASS.key(first).is_some());
+    if let Some((index, rest)) = matches.min_by_key(|(_, rest)| (!is_key(rest), rest.len())) {
         return Ok((vec![index], rest));
     }
     if let Some(rest) = after("*") {

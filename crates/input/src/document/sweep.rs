@@ -33,7 +33,7 @@ pub struct Points {
 
 /// Keys that move together. Usually there is one.
 #[derive(Debug)]
-struct Axis {
+pub(super) struct Axis {
     keys: Vec<(String, KeyPath)>,
     /// At each step, a value for each key.
     steps: Vec<Vec<Node>>,
@@ -108,7 +108,7 @@ impl Points {
     }
 }
 
-fn axes(root: &Node) -> Result<Vec<Axis>> {
+pub(super) fn axes(root: &Node) -> Result<Vec<Axis>> {
     let Some(sweep) = root.get("sweep") else { return Ok(Vec::new()) };
     let (parameters, mut axes, mut len) = (Parameters::of(root)?, Vec::new(), 1usize);
     let mut swept: Vec<(String, KeyPath)> = Vec::new();

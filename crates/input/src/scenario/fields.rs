@@ -47,8 +47,12 @@ impl<'a> Fields<'a> {
     pub(crate) fn need(&self, key: &'static str) -> Result<Field<'a>> {
         self.get(key).ok_or_else(|| {
             let about = self.section.key(key).map_or("", |key| key.about);
+            let (first, rest) = about.split_at(about.len().min(1));
             let cause = format!("{} has no `{key}`", self.section.name);
-            self.node.location.error(cause, format!("add `{key}`. {about}"))
+            self.node.location.error(
+                cause,
+                format!("add `{key}`: {}{}", first.to_lowercase(), rest.trim_end_matches('.')),
+            )
         })
     }
 
@@ -201,7 +205,7 @@ impl<'a> Field<'a> {
 }
 
 pub(crate) fn unknown_key(key: &str, location: &Location, section: &Section) -> InputError {
-    let is_near = suggest::nearest(key, &section.names().collect::<Vec<_>>()).is_some();
+    let is_near = section.names().any(|name| name.starts_with(key) || key.starts_with(name));
     let home = [&RUN, &MEASURE, &CLASS].into_iter().find(|home| home.key(key).is_some());
     let remedy = match home {
         // In TOML, a key written below a table's header belongs to that table.

@@ -61,7 +61,7 @@ pub(crate) static ROOT: Section = section! { "the scenario", ["class"];
     "$schema": Text, "Where an editor finds this schema. fairq ignores it.";
     "title": Text, "A heading for reports.";
     "description": Text, "What the scenario is for.";
-    "policy": Policy, "How the server is shared.";
+    "policy": Policy, "How the server is shared, such as `dps`, `gps`, `dros` or `wfq`.";
     "capacity": Number, "Work per unit time; 1 by default.";
     "load": Number, "If given, all arrival rates are scaled together to reach this load.";
     "limit": Count, "How many jobs `lps` serves at once.";

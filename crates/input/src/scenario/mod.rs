@@ -25,12 +25,16 @@ pub(crate) use target::targets;
 
 use crate::Result;
 use crate::data::Files;
-use keys::{CLASS, ROOT};
+use keys::{AGAINST, CHECK, CLASS, ROOT, TARGET};
 
 pub(crate) fn scenario(root: Fields, files: &Files) -> Result<Scenario> {
     // The queue comes last, so that an overload is reported only when nothing else is wrong.
     let (run, measure) = (settings::run(root)?, settings::measure(root)?);
     let warnings = headings(root)?;
+    root.tables("target", &TARGET)?;
+    for check in root.tables("check", &CHECK)? {
+        check.tables("against", &AGAINST)?;
+    }
     let mut scenario = Scenario::new(queue(root, files)?);
     (scenario.run, scenario.measure, scenario.warnings) = (run, measure, warnings);
     scenario.echo = settings::echo(root.node, &scenario.run);

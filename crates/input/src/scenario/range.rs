@@ -29,9 +29,10 @@ pub(crate) fn read(field: Field) -> Result<Vec<f64>> {
             0 => from,
             _ if index == steps => to,
             _ if is_log => {
-                tidy(from.powf(left / all) * to.powf(done / all), from * (to / from).ln() / all)
+                let value = from.powf(left / all) * to.powf(done / all);
+                tidy(value, value * (to.ln() - from.ln()) / all)
             }
-            _ => tidy((from * left + to * done) / all, (to - from) / all),
+            _ => between(from * left / all, to * done / all, (to - from) / all),
         }
     };
     Ok((0..=steps).map(value).collect())
@@ -52,7 +53,7 @@ fn extent(range: Fields, from: f64, to: f64, is_log: bool) -> Result<(f64, usize
         let leads_on = |step: f64| step.is_finite() && step != 0.0 && (to - from) / step >= 0.0;
         let step = given.number_if(leads_on, "give a step that leads from `from` to `to`")?;
         let steps = ((to - from) / step + 1e-9).floor();
-        (tidy(from + steps * step, step), steps)
+        (between(from, steps * step, step), steps)
     };
     if steps >= MAX_POINTS as f64 {
         return Err(given.error("this range is past the limit of 100,000 points", "take fewer"));
@@ -62,13 +63,16 @@ fn extent(range: Fields, from: f64, to: f64, is_log: bool) -> Result<(f64, usize
 
 /// `value` without its rounding error, so that 0.15 is the same float in any range that has it.
 fn tidy(value: f64, step: f64) -> f64 {
-    if value.abs() < 1e-10 * step.abs() && value.abs() < 1e-12 {
-        return 0.0;
-    }
     let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
     if (rounded - value).abs() < 1e-3 * step.abs().max(1e-12 * value.abs()) {
         rounded
     } else {
         value
     }
+}
+
+/// The tidy sum of two terms, which may cancel.
+fn between(first: f64, second: f64, step: f64) -> f64 {
+    let sum = first + second;
+    if sum.abs() < 1e-14 * first.abs() { 0.0 } else { tidy(sum, step) }
 }

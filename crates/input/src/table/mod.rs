@@ -25,6 +25,8 @@ pub(crate) struct Table<'a> {
     pub(crate) separator: u8,
     /// How many cells a row has, once that is known.
     width: Option<usize>,
+    /// How many rows have been labelled as totals, and the last row if it is one of them.
+    totals: (u64, Option<Record>),
 }
 
 impl<'a> Table<'a> {
@@ -32,7 +34,7 @@ impl<'a> Table<'a> {
     pub(crate) fn new(mut lines: Lines<'a>, separator: Option<u8>) -> Self {
         let separator = separator.unwrap_or_else(|| separator::detect(&lines.head));
         lines.head.pop_front_if(|first| separator::declared(&first.text).is_some());
-        Self { lines, separator, width: None }
+        Self { lines, separator, width: None, totals: (0, None) }
     }
 
     pub(crate) fn of(source: &'a Source) -> Result<Self> {
@@ -97,7 +99,9 @@ impl<'a> Table<'a> {
             return Err(self.error(header, None, Fault::new(cause, NOT_A_ROW)));
         }
         self.lines.head.retain(|line| line.number >= first.line.number);
-        let header = header.filter(|header| header.width() >= first.width());
+        // Between spaces, a title has as many cells as it has words.
+        let widest = if self.separator == SPACES { first.width() } else { usize::MAX };
+        let header = header.filter(|header| (first.width()..=widest).contains(&header.width()));
         let is_ragged = self.separator == SPACES || header.is_none();
         self.width =
             Some(header.as_ref().filter(|_| !is_ragged).map_or(first.spans.len(), Record::width));
@@ -107,7 +111,7 @@ impl<'a> Table<'a> {
     /// Reads the next line, be it a row, a comment or empty; false at the end.
     pub(crate) fn next_line(&mut self, record: &mut Record) -> Result<bool> {
         if !self.lines.next(&mut record.line)? {
-            return Ok(false);
+            return self.check_totals().map(|()| false);
         }
         let (mut more, mut joined) = (Line::default(), 0);
         while let Err(quote) = record.split(self.separator) {
@@ -126,7 +130,18 @@ impl<'a> Table<'a> {
             record.line.text.extend(["\n", &more.text]);
             joined += 1;
         }
+        if record.has_content() {
+            self.totals.1 = record.is_total().then(|| record.clone());
+            self.totals.0 += u64::from(self.totals.1.is_some());
+        }
         Ok(true)
+    }
+
+    /// A spreadsheet's row of totals would pass for one huge job.
+    fn check_totals(&self) -> Result<()> {
+        let (1, Some(last)) = &self.totals else { return Ok(()) };
+        let remedy = "remove it or, if it is data, give it another label";
+        Err(self.error(last, Some(0), Fault::new("the last row looks like totals", remedy)))
     }
 
     /// Reads the next row; false at the end.

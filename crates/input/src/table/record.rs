@@ -98,6 +98,13 @@ impl Record {
         (0..self.spans.len()).filter(|&column| is_value(self.cell(column))).collect()
     }
 
+    pub(super) fn is_total(&self) -> bool {
+        let label = self.cell(0).trim_end_matches(':');
+        ["total", "totals", "grand total", "sum", "average"]
+            .iter()
+            .any(|it| it.eq_ignore_ascii_case(label))
+    }
+
     pub(crate) fn has_content(&self) -> bool {
         !self.is_comment && self.width() > 0
     }

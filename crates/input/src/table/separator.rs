@@ -14,6 +14,12 @@ pub(super) fn detect(head: &VecDeque<Line>) -> u8 {
     }
     let [tabs, spaces, others @ ..] = b"\t |,;".map(|separator| Reading::of(head, separator));
     let most = others.iter().chain([&tabs, &spaces]).map(|it| it.rows().count()).max().unwrap_or(0);
+    if most == 0 && !spaces.records.iter().any(|row| row.cells().any(is_value)) {
+        // With no row to go by, errors should still show the header's columns.
+        let is_used =
+            |separator: &u8| head.iter().any(|line| line.text.as_bytes().contains(separator));
+        return b"\t;,|".iter().copied().find(is_used).unwrap_or(SPACES);
+    }
     let is_likely = |reading: &Reading| reading.rows().count() * 2 > most;
     if is_likely(&tabs) {
         let is_untabbed =
@@ -54,9 +60,10 @@ impl Reading {
 
     /// As in `10000 0,15`.
     fn has_only_decimal_commas(&self) -> bool {
-        let mut with_commas = self.records.iter().filter(|record| record.line.text.contains(','));
-        with_commas.all(|row| {
-            row.spans.len() > 1 && row.cells().all(|it| !it.contains(',') || is_number(it))
-        })
+        let with_commas = || self.records.iter().filter(|record| record.line.text.contains(','));
+        with_commas().next().is_some()
+            && with_commas().all(|row| {
+                row.spans.len() > 1 && row.cells().all(|it| !it.contains(',') || is_number(it))
+            })
     }
 }

@@ -22,7 +22,7 @@ pub(crate) fn decoded<'a>(
     }
     let unmarked = || (unmarked_utf16(&head).or(declared).unwrap_or(UTF_8), 0);
     let (encoding, mark) = Encoding::for_bom(&head).unwrap_or_else(unmarked);
-    if encoding == UTF_8 && head.contains(&0) {
+    if encoding == UTF_8 && is_binary(&head) {
         return Err(InputError::new(name, "this is a binary file", "save it as UTF-8 text"));
     }
     let bytes = Cursor::new(head.split_off(mark)).chain(file);
@@ -34,6 +34,12 @@ pub(crate) fn decoded<'a>(
         decoder: Some(encoding.new_decoder_without_bom_handling()),
         ready: Cursor::default(),
     }))
+}
+
+/// Text may have a few control codes, and zeros as padding.
+fn is_binary(head: &[u8]) -> bool {
+    let count = |is_counted: fn(&&u8) -> bool| head.iter().filter(is_counted).count();
+    count(|byte| matches!(byte, 1..=8 | 14..=25)) > 2 || count(|byte| **byte == 0) * 2 > head.len()
 }
 
 fn foreign_format(head: &[u8]) -> Option<(&'static str, &'static str)> {

@@ -141,7 +141,9 @@ fn text(row: &Record, column: usize) -> Cow<'_, str> {
 /// Visits the dotted key and the span of each value in a line. A string's span omits its quotes.
 fn members(line: &str, visit: &mut dyn FnMut(&str, Range<usize>)) -> Outcome<()> {
     let mut walk = Walk { line, rest: line.trim_start_matches(is_blank), visit };
-    match walk.container("", 1) {
+    let is_list_of_jobs =
+        walk.rest.strip_prefix('[').is_some_and(|list| list.trim_start().starts_with('{'));
+    match walk.container("", 1).filter(|()| !is_list_of_jobs) {
         Some(()) if matches!(walk.rest.trim_matches(is_blank), "" | ",") => Ok(()),
         _ => Err(Fault::new(
             "this line is not one whole JSON object",
