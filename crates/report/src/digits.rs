@@ -33,7 +33,8 @@ pub fn interval(value: f64, low: f64, high: f64) -> Cell {
     if !value.is_finite() || arm <= value.abs() * 10f64.powi(-MOST) {
         return number(value);
     }
-    let is_even = arm.is_finite() && arm <= 2.0 * below.min(above);
+    let would_cross_zero = low >= 0.0 && arm > value;
+    let is_even = arm.is_finite() && arm <= 2.0 * below.min(above) && !would_cross_zero;
     let known_to = if arm.is_finite() { arm } else { below.min(above) };
     if known_to <= 0.0 || !known_to.is_finite() {
         return number(value).note(format!("({} to {})", brief(low), brief(high)));
@@ -122,6 +123,7 @@ mod tests {
             (9.87654e9, 9.8e9, 9.95308e9, "9.877e9 ± 7.7e7"),
             (0.0, 0.0, 3.1e-6, "0 (0 to 3.1e-6)"),
             (10.123, 9.9, 14.01, "10.1 (9.9 to 14.1)"),
+            (2.4, 0.0, 7.1, "2.4 (0 to 7.1)"),
             (5.4321, 4.0, f64::INFINITY, "5.4 (4.0 to inf)"),
             (0.0, 0.0, f64::INFINITY, "0 (0 to inf)"),
             (1.0 / 3.0, 0.33333333, 0.33333334, "0.333333"),

@@ -16,6 +16,12 @@ fn it_gives_exact_rows_and_says_what_it_skipped() {
 }
 
 #[test]
+fn without_a_formula_it_points_to_run() {
+    let printed = Sandbox::new().exits(0, "solve s.toml --policy pgps --format csv");
+    assert!(printed.err.contains("no-formula") && printed.err.contains("fairq run"));
+}
+
+#[test]
 fn a_method_can_be_named() {
     let sandbox = Sandbox::new();
     let results = sandbox.json("solve s.toml --method interpolation");

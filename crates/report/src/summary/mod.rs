@@ -11,7 +11,7 @@ use fairq_model::{ClassOverview, Discipline, Kind, Results};
 
 pub use metrics::metric_table;
 pub use names::{ClassNames, quantity};
-pub use notes::{Notes, notes, skipped};
+pub use notes::{Notes, notes};
 pub use points::point_table;
 
 use crate::{Cell, Table, digits};

@@ -46,7 +46,7 @@ pub fn notes(results: &Results) -> Vec<Notes> {
 }
 
 /// The methods that were not used, those with the same reason together.
-pub fn skipped<'a>(skipped: impl IntoIterator<Item = &'a Skipped>) -> Notes {
+fn skipped<'a>(skipped: impl IntoIterator<Item = &'a Skipped>) -> Notes {
     let pairs = distinct(skipped.into_iter().map(|each| (&each.reason, &each.method)));
     let item = |(reason, methods): (_, Vec<_>)| format!("{}: {reason}", list(&methods, usize::MAX));
     Notes { heading: "Skipped", items: grouped(pairs).into_iter().map(item).collect() }

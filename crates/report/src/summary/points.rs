@@ -4,7 +4,7 @@ use fairq_model::{Metric, Results, Row};
 
 use super::metrics::cell;
 use super::notes::Marks;
-use super::{ClassNames, Notes, quantity, skipped};
+use super::{ClassNames, Notes, quantity};
 use crate::text::distinct;
 use crate::{Cell, Sweep, Table};
 
@@ -42,10 +42,7 @@ pub fn point_table(sweep: &Sweep) -> (String, Table, Vec<Notes>) {
         table.push(keys.chain(cells).chain([kind.into()]));
     }
 
-    let unsolved = results().filter(|results| results.rows.is_empty());
-    let reasons = unsolved.take(1).flat_map(|results| results.skipped.iter().flatten());
-    let notes = [marks.notes(), skipped(reasons)];
-    let notes = notes.into_iter().filter(|notes| !notes.items.is_empty()).collect();
+    let notes = Some(marks.notes()).into_iter().filter(|notes| !notes.items.is_empty()).collect();
     (quantity(metric, at), table, notes)
 }
 

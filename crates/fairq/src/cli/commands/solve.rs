@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use fairq_analytic::{SolveError, SolveOptions, methods, solve};
 use fairq_input::{Document, Point};
-use fairq_model::{Monitor, Results, Scenario, Warning};
+use fairq_model::{Metric, Monitor, Results, Scenario, Warning};
 use fairq_report::{Page, PointResults, Sweep};
 use rayon::prelude::*;
 
@@ -69,8 +69,8 @@ fn solve_one(
     monitor: &dyn Monitor,
 ) -> std::result::Result<Results, SolveError> {
     let mut results = solve(scenario, options, monitor)?;
-    if results.rows.is_empty() {
-        let message = "No formula applies. `fairq run` simulates any scenario.";
+    if options.method.is_none() && results.rows.iter().all(|row| row.metric != Metric::MeanSojourn) {
+        let message = "No formula gives the mean sojourn times here. `fairq run` simulates any scenario.";
         results.warnings.push(Warning::new("no-formula", message));
     }
     Ok(results)
