@@ -33,13 +33,14 @@
 //! - A value that is infinite is reported as infinite, and one that is not available as `None`.
 //! - Long work reports to a [`Monitor`], which can cancel it. [`Unwatched`] does neither.
 //!
-//! To simulate a policy of your own, implement [`policy::Policy`] and call [`run_with`].
+//! To simulate a policy of your own, implement [`policy::Policy`] and call [`run_with`], as
+//! `examples/custom_policy.rs` does.
 
 #[doc(hidden)]
 pub mod cli;
 
 pub use fairq_analytic::{Effort, Method, SolveError, SolveOptions, methods, solve};
-pub use fairq_input::{Document, InputError, Point, Points};
+pub use fairq_input::{Document, InputError, Point, Points, TraceOptions, read_trace};
 pub use fairq_model::{
     ALL, Argument, Arrivals, Class, ClassOverview, Discipline, Distribution, Estimator,
     Interrupted, Invalid, Kind, Law, Measure, Metric, Monitor, Overview, Queue, QueueBuilder,

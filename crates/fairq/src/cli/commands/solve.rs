@@ -69,8 +69,10 @@ fn solve_one(
     monitor: &dyn Monitor,
 ) -> std::result::Result<Results, SolveError> {
     let mut results = solve(scenario, options, monitor)?;
-    if options.method.is_none() && results.rows.iter().all(|row| row.metric != Metric::MeanSojourn) {
-        let message = "No formula gives the mean sojourn times here. `fairq run` simulates any scenario.";
+    if options.method.is_none() && results.rows.iter().all(|row| row.metric != Metric::MeanSojourn)
+    {
+        let message =
+            "No formula gives the mean sojourn times here. `fairq run` simulates any scenario.";
         results.warnings.push(Warning::new("no-formula", message));
     }
     Ok(results)
