@@ -7,9 +7,9 @@ use fairq_model::Monitor;
 use super::curve::Curve;
 use super::meter::Meter;
 use super::model::{Mixture, Model};
-use super::population::Population;
+use super::population::{Population, Shares};
 use super::quantile;
-use super::tagged::Tagged;
+use super::tagged::{Tagged, following_work};
 use crate::framework::{Outcome, Refusal, Value};
 
 /// The greatest distance between the bounds of a probability, unless another is asked for.
@@ -21,8 +21,11 @@ pub(super) const FINEST_PRECISION: f64 = 1e-11;
 const CAPS_SHARE: f64 = 0.45;
 const PRUNING_SHARE: f64 = 0.25;
 
-/// The least that following a job costs for each state of the counts and each kind of move.
-const TAGGED_WORK: f64 = 100.0;
+/// Where the law would take more work than this, means that nobody asked for come from a rougher
+/// one: bounds about 1e-4 apart serve better than a wait, or no row.
+const QUICK_WORK: f64 = 1.5e8;
+const ROUGHER: f64 = 1000.0;
+const ROUGH_SLACK: f64 = 10.0;
 
 pub(super) struct Analysis<'a> {
     pub model: Model,
@@ -30,15 +33,28 @@ pub(super) struct Analysis<'a> {
     precision: f64,
     caps_tolerance: f64,
     law: Option<Population>,
+    rough_law: Option<Population>,
+    /// What a failed attempt showed the law to cost, so that no later one repeats it.
+    least_law_work: f64,
     curves: BTreeMap<usize, Curve>,
     moments: BTreeMap<usize, [Value; 2]>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(model: Model, precision: f64, monitor: &'a dyn Monitor) -> Self {
-        let (law, curves, moments) = Default::default();
+        let (law, rough_law, curves, moments) = Default::default();
         let (meter, caps_tolerance) = (Meter::new(monitor), CAPS_SHARE * precision);
-        Self { model, meter, precision, caps_tolerance, law, curves, moments }
+        Self {
+            model,
+            meter,
+            precision,
+            caps_tolerance,
+            law,
+            rough_law,
+            least_law_work: 0.0,
+            curves,
+            moments,
+        }
     }
 
     /// Truncates further out where a phase holds little of the workload, since the bounds on its
@@ -49,23 +65,42 @@ impl<'a> Analysis<'a> {
         self.caps_tolerance *= (least / work.sum::<f64>()).max(1e-5);
     }
 
-    /// Finds the stationary law, unless it is for following jobs and that would cost too much.
-    pub fn prepare(&mut self, for_tagged: bool) -> Outcome {
+    /// Finds the stationary law, unless that and `later_work` for each state would cost too much.
+    pub fn prepare(&mut self, later_work: f64) -> Outcome {
         if self.law.is_none() {
-            let chains = if for_tagged { self.model.entries().count() } else { 0 };
-            let later = TAGGED_WORK * self.model.degree() * chains as f64;
-            let law = Population::solve(&self.model, self.caps_tolerance, later, &mut self.meter)?;
-            self.law = Some(law);
+            self.law = Some(self.solve_law(self.caps_tolerance, 1.0, later_work)?);
         }
         Ok(())
     }
 
-    /// Reads something from the stationary law, at `work` for each state.
-    pub fn read<T>(&mut self, work: f64, read: impl Fn(&Population, &Model) -> T) -> Outcome<T> {
-        self.prepare(false)?;
-        let law = self.law.as_ref().expect("it was just prepared");
-        self.meter.spend(work * law.states())?;
-        Ok(read(law, &self.model))
+    fn solve_law(&mut self, tolerance: f64, slack: f64, later_work: f64) -> Outcome<Population> {
+        self.meter.plan(self.least_law_work)?;
+        let law = Population::solve(&self.model, tolerance, slack, later_work, &mut self.meter);
+        self.least_law_work = self.meter.lesson();
+        law
+    }
+
+    /// The mean and the mean square of a count of jobs.
+    pub fn number_moments(&mut self, shares: Shares) -> Outcome<[Value; 2]> {
+        if self.law.is_none() && self.rough_law.is_none() {
+            let work = Population::predicted_work(&self.model, self.caps_tolerance, &self.meter);
+            if self.meter.is_rationed() && !work.is_ok_and(|work| work <= QUICK_WORK) {
+                self.rough_law =
+                    Some(self.solve_law(ROUGHER * self.caps_tolerance, ROUGH_SLACK, 0.0)?);
+            } else {
+                self.prepare(0.0)?;
+            }
+        }
+        let law = self.law.as_ref().or(self.rough_law.as_ref()).expect("one was just found");
+        self.meter.spend(8.0 * self.model.places() as f64 * law.states())?;
+        Ok(law.number_moments(&self.model, shares))
+    }
+
+    /// The chance that a count of jobs takes each of some `values`.
+    pub fn number_chances(&mut self, shares: Shares, values: &[f64]) -> Outcome<Vec<Value>> {
+        self.prepare(0.0)?;
+        let law = self.law.as_ref().expect("it was just found");
+        law.number_chances(&self.model, shares, values, &mut self.meter)
     }
 
     /// The chance that a sojourn time exceeds `time`.
@@ -105,8 +140,13 @@ impl<'a> Analysis<'a> {
     }
 
     fn curve(&mut self, phase: usize) -> Outcome<(&mut Curve, &mut Meter<'a>)> {
-        self.prepare(true)?;
-        if let Some(law) = self.law.as_ref().filter(|_| !self.curves.contains_key(&phase)) {
+        if !self.curves.contains_key(&phase) {
+            // Rows for all jobs need every chain, so there is no point in affording only one.
+            let unbuilt = self.model.entries().count().saturating_sub(self.curves.len());
+            let work = following_work(&self.model) * unbuilt as f64;
+            self.prepare(work)?;
+            let law = self.law.as_ref().expect("it was just found");
+            self.meter.plan(0.6 * work * law.states())?;
             let tolerance = PRUNING_SHARE * self.precision;
             let chain = Tagged::new(&self.model, law, phase, tolerance, &mut self.meter)?;
             self.curves.insert(phase, Curve::new(chain, self.precision));

@@ -14,12 +14,14 @@ pub(super) struct Meter<'a> {
     budget: Option<(f64, Refusal)>,
     spent: f64,
     planned: f64,
+    /// The total that was last asked for, granted or not.
+    requested: f64,
     held_bytes: f64,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(monitor: &'a dyn Monitor) -> Self {
-        Self { monitor, budget: None, spent: 0.0, planned: 0.0, held_bytes: 0.0 }
+        Self { monitor, budget: None, spent: 0.0, planned: 0.0, requested: 0.0, held_bytes: 0.0 }
     }
 
     /// Starts counting afresh, against what `metric` is worth.
@@ -29,13 +31,21 @@ impl<'a> Meter<'a> {
         (self.spent, self.planned) = (0.0, 0.0);
     }
 
+    /// Whether the work is for a row that nobody asked for.
+    pub fn is_rationed(&self) -> bool {
+        self.budget.is_some()
+    }
+
     /// Announces work to come, and refuses it now if it would be refused later.
     pub fn plan(&mut self, work: f64) -> Outcome {
         let total = self.spent + work;
+        self.requested = total;
         Refusal::unless(total <= MOST_WORK, "would take hours: simulate this queue instead")?;
         match &self.budget {
             Some((budget, excuse)) if total > *budget => return Err(excuse.clone()),
-            _ => self.planned = self.planned.max(total),
+            // Work that outruns its plan has seldom reached its end.
+            _ if total > self.planned => self.planned = total + 0.5 * self.spent,
+            _ => {}
         }
         Ok(())
     }
@@ -46,6 +56,11 @@ impl<'a> Meter<'a> {
         self.monitor.progress(self.spent / self.planned.max(1.0));
         self.spent += work;
         Ok(self.monitor.check()?)
+    }
+
+    /// After a refusal that came only once work had been done: the least that a retry would take.
+    pub fn lesson(&self) -> f64 {
+        if self.spent > 0.0 { self.requested } else { 0.0 }
     }
 
     /// Refuses unless `bytes` more can be allocated for a while.

@@ -6,6 +6,8 @@ use crate::framework::{Outcome, Refusal, Value};
 const STRIDE: f64 = 1.25;
 /// Crossings are found to this relative accuracy, and rounded outwards.
 const ACCURACY: f64 = 1e-11;
+/// A tail that is nearer to 1 than this cannot be told from 1.
+const RESOLUTION: f64 = 1e-10;
 
 /// The time at which `tail` falls to `level`, searched for from `scale` on. The truth lies between
 /// the times at which the two bounds do.
@@ -14,6 +16,14 @@ pub(super) fn time_of(
     scale: f64,
     mut tail: impl FnMut(f64) -> Outcome<Value>,
 ) -> Outcome<Value> {
+    if level > 1.0 - RESOLUTION {
+        let later = time_of(1.0 - RESOLUTION, scale, tail)?;
+        return Ok(Value::between(
+            later.value * (1.0 - level).max(0.0) / RESOLUTION,
+            0.0,
+            later.high,
+        ));
+    }
     let (mut early, mut late) = ((0.0, Value::exact(1.0)), (scale, tail(scale)?));
     while late.1.high > level {
         let reason = "a quantile level is too near 1 for the precision of the chain";

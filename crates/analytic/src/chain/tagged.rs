@@ -20,6 +20,11 @@ pub(super) struct Tagged {
     pub missing: f64,
 }
 
+/// About what a quantile or a variance costs for each state of a tagged chain.
+pub(super) fn following_work(model: &Model) -> f64 {
+    (80.0 / model.idle).clamp(200.0, 4000.0) * model.degree()
+}
+
 impl Tagged {
     /// The chain of a job that starts in `phase`, less states that it enters with a chance of
     /// `tolerance` in all.
@@ -35,16 +40,17 @@ impl Tagged {
         let least = least_worth_keeping(visits.clone(), tolerance);
         let kept = |state| law.space.find(untagged(state)).is_some_and(|at| visits[at] >= least);
 
-        let (work, bytes) = cost_per_state(model);
+        let (_, bytes) = cost_per_state(model);
         let kept_counts = law.space.states.iter().zip(&visits).filter(|(_, seen)| **seen >= least);
         let states: f64 = kept_counts.map(|(&counts, _)| tags(model, counts, phase)).sum();
-        meter.hold(bytes * states)?;
-        meter.plan(2.0 * work * states)?;
+        meter.fit(bytes * states)?;
+        meter.plan(following_work(model) * states)?;
 
         let arrivals = || law.iter().map(|(counts, chance)| (model.admit(counts, phase), chance));
         let moves = |state, go: &mut dyn FnMut(State, f64)| model.tagged_moves(state, phase, go);
         let seeds = arrivals().map(|(state, _)| state);
         let (space, generator) = Space::explore(model, seeds, kept, moves, meter)?;
+        meter.hold(0.6 * bytes * states)?;
         let (mut initial, mut missing) = (vec![0.0; generator.states()], law.missing);
         for (state, chance) in arrivals() {
             *space.find(state).map_or(&mut missing, |at| &mut initial[at]) += chance;

@@ -52,6 +52,8 @@ struct Leaps {
     time: f64,
     law: Vec<f64>,
     weights: Vec<f64>,
+    /// The mean sojourn time.
+    mean: f64,
     /// The chance that the job ever leaks.
     leaked: f64,
     /// The error of the law that the steps handed over.
@@ -94,7 +96,12 @@ impl Curve {
             }
         };
         let survival = leaps.at(time, &self.chain, self.precision, meter)?;
-        self.is_grounded = survival.is_none();
+        if survival.is_none() {
+            // The steps end early once the job has gone, but not before ten times its mean.
+            meter
+                .plan(self.steps.work_until(time.min(10.0 * leaps.mean), &self.chain.generator))?;
+            self.is_grounded = true;
+        }
         Ok(survival)
     }
 }
@@ -106,12 +113,13 @@ impl Leaps {
         let times = solver.solve(&chain.initial, NEGLIGIBLE * precision, meter)?;
         // More flows out of each state than into it under these times, which is what makes the
         // generator dissipative when they divide the inner product.
-        let total = norm(&times.values);
+        let mean = norm(&times.values);
         Ok(Self {
             taken: Vec::new(),
             time: steps.handover,
             law: std::mem::take(&mut steps.handover_law),
-            weights: times.values.iter().map(|time| 1.0 / (time / total).max(1e-22)).collect(),
+            weights: times.values.iter().map(|time| 1.0 / (time / mean).max(1e-22)).collect(),
+            mean,
             leaked: dot(&times.values, &chain.generator.leak).max(0.0) + norm(&times.residual),
             first_error,
         })

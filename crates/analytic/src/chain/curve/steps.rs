@@ -48,6 +48,11 @@ impl Steps {
         self.latest().0 <= self.negligible
     }
 
+    /// The work of the steps still to be taken before `time`.
+    pub fn work_until(&self, time: f64, generator: &Generator) -> f64 {
+        (self.rate * time - self.history.len() as f64).max(0.0) * step_work(generator)
+    }
+
     /// Takes the steps that complete `handover_law`.
     pub fn reach_handover(&mut self, generator: &Generator, meter: &mut Meter) -> Outcome {
         self.take(self.handover_steps.last(0.0), generator, meter)
@@ -56,7 +61,7 @@ impl Steps {
     pub fn at(&mut self, time: f64, generator: &Generator, meter: &mut Meter) -> Outcome<Survival> {
         let mean = self.rate * time;
         // No smaller count of steps has a chance above rounding error.
-        let fewest = (mean - 10.0 * mean.sqrt()).max(0.0).min(mean) as usize;
+        let fewest = (mean.sqrt() * (mean.sqrt() - 10.0)) as usize;
         self.take(fewest, generator, meter)?;
         let mut survival = Survival::default();
         let mut beyond = 1.0;

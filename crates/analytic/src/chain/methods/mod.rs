@@ -82,14 +82,8 @@ fn counted(analysis: &Analysis, whose: Whose) -> (Vec<(usize, f64)>, f64) {
     }
 }
 
-/// The mean and the mean square of a count.
-fn number_moments(analysis: &mut Analysis, shares: &[(usize, f64)]) -> Outcome<[Value; 2]> {
-    let work = 8.0 * analysis.model.places() as f64;
-    analysis.read(work, |law, model| law.number_moments(model, shares))
-}
-
 /// The mean sojourn time by Little's law, which needs no tagged chain.
 fn mean_sojourn(analysis: &mut Analysis, whose: Whose) -> Outcome<Value> {
     let (shares, rate) = counted(analysis, whose);
-    Ok(number_moments(analysis, &shares)?[0].times(1.0 / rate))
+    Ok(analysis.number_moments(&shares)?[0].times(1.0 / rate))
 }

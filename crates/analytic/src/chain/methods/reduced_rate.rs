@@ -10,6 +10,7 @@ use fairq_model::{Arrivals, Class, Discipline, Distribution, Queue};
 use super::everyone;
 use crate::chain::analysis::{Analysis, DEFAULT_PRECISION};
 use crate::chain::model::{Model, Phase};
+use crate::chain::tagged::following_work;
 use crate::framework::{Findings, Method, Outcome, Problem, Refusal, System, Value};
 
 pub(crate) const LONG: Method = Method::approximate(
@@ -82,7 +83,7 @@ fn short_job_limit(problem: &Problem, found: &mut Findings) -> Outcome {
     let mut frozen = Analysis::new(scales.model.clone(), DEFAULT_PRECISION, problem.monitor);
     frozen.meter.begin(problem, SojournTail);
     // The stationary law depends on the loads alone, so it is the limit's too.
-    frozen.prepare(true)?;
+    frozen.prepare(following_work(&scales.model))?;
     let slow = &mut frozen.model.phases[1 - scales.fast];
     (slow.arrivals, slow.exit) = (0.0, 0.0);
     scales.report(problem, found, mostly_short, Value::limit, |time| {

@@ -3,9 +3,7 @@
 use fairq_model::Discipline::{Dps, Fcfs, GroupPs, Lps, Mps, Ps};
 use fairq_model::Metric::{self, *};
 
-use super::{
-    counted, everyone, find_each, is_wanted, mean_sojourn, number_moments, precision, report,
-};
+use super::{counted, everyone, find_each, is_wanted, mean_sojourn, precision, report};
 use crate::chain::analysis::{Analysis, variance};
 use crate::chain::model::Model;
 use crate::framework::{Findings, Method, Outcome, Problem, System, Value, Whose};
@@ -66,18 +64,17 @@ fn count(
     let (mut shares, rate) = counted(analysis, whose);
     let value = match metric {
         MeanSojourn => mean_sojourn(analysis, whose)?,
-        VarNumber => variance(number_moments(analysis, &shares)?),
+        VarNumber => variance(analysis.number_moments(&shares)?),
         MeanWait => {
             shares.retain(|&(place, _)| place >= analysis.model.phases.len());
             match shares[..] {
                 [] => Value::exact(0.0),
-                _ => number_moments(analysis, &shares)?[0].times(1.0 / rate),
+                _ => analysis.number_moments(&shares)?[0].times(1.0 / rate),
             }
         }
         _ => {
             let counts = problem.points(metric);
-            let chances =
-                analysis.read(50.0, |law, model| law.number_chances(model, &shares, &counts))?;
+            let chances = analysis.number_chances(&shares, &counts)?;
             counts.iter().zip(chances).for_each(|(&at, p)| found.add_at(whose, metric, at, p));
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! The truncation: a cap on each free phase, on each gate's jobs, and on all jobs together.
 
 use crate::chain::linear::Shape;
-use crate::chain::model::Model;
+use crate::chain::model::{Gate, Model};
 use crate::chain::state::State;
 
 /// A limit on the number of jobs in some places.
@@ -18,20 +18,34 @@ pub(super) struct Cap {
 pub(super) struct Caps(pub Vec<Cap>);
 
 impl Caps {
-    /// Caps that would lose about `loss` under plain processor sharing, where counts are geometric.
+    /// Caps that would lose about `loss`, were the counts geometric as under processor sharing.
     pub fn guess(model: &Model, loss: f64) -> Self {
-        let cap = |places: Vec<usize>, served| {
-            let load: f64 =
-                places.iter().filter_map(|&p| model.phases.get(p)).map(|p| p.load).sum();
-            let most = (10.0 / (loss * model.idle)).ln() / (model.idle / load).ln_1p();
-            Cap { places, most: (most as usize).max(1), served }
-        };
-        let free = (0..model.phases.len()).filter(|&phase| model.gate_of(phase).is_none());
-        let mut caps: Vec<Cap> = free.map(|phase| cap(vec![phase], 0)).collect();
-        for gate in &model.gates {
-            caps.push(cap(gate.phases.clone().chain([gate.room]).collect(), gate.limit));
+        let most = |decay: f64| (((10.0 / (loss * model.idle)).ln() / decay) as usize).max(1);
+        let shared = |load: f64| (model.idle / load).ln_1p();
+        let total = most(shared(1.0 - model.idle));
+        let mut caps = Vec::new();
+        for (place, phase) in model.phases.iter().enumerate().filter(|(_, p)| p.gate.is_none()) {
+            caps.push(Cap { places: vec![place], most: most(shared(phase.load)), served: 0 });
         }
-        caps.push(cap((0..model.places()).collect(), 0));
+        // What a gate's jobs weigh together when it is full, and their load.
+        let claim = |gate: &Gate| model.phases[gate.phases.start].weight * gate.limit as f64;
+        let load = |gate: &Gate| gate.phases.clone().map(|p| model.phases[p].load).sum::<f64>();
+        let claims =
+            if caps.is_empty() { model.gates.iter().map(claim).sum() } else { f64::INFINITY };
+        // A long backlog gathers behind the gate with most load for its claim.
+        let pressure = |gate: &Gate| load(gate) / claim(gate);
+        let weakest = model.gates.iter().max_by(|a, b| pressure(a).total_cmp(&pressure(b)));
+        for gate in &model.gates {
+            let decay = shared(load(gate)).max((claim(gate) / claims / load(gate)).ln());
+            let is_weakest = weakest.is_some_and(|weakest| weakest.room == gate.room);
+            let places = gate.phases.clone().chain([gate.room]).collect();
+            caps.push(Cap {
+                places,
+                most: if is_weakest { total } else { most(decay) },
+                served: gate.limit,
+            });
+        }
+        caps.push(Cap { places: (0..model.places()).collect(), most: total, served: 0 });
         Self(caps)
     }
 

@@ -1,4 +1,4 @@
-//! Choosing larger caps from the law found under smaller ones.
+//! Choosing caps from the law found under smaller ones.
 
 use super::Population;
 use super::caps::{Cap, Caps};
@@ -9,7 +9,9 @@ use crate::chain::state::State;
 /// of that busy period, and the fraction of tagged jobs that are lost with it.
 pub(super) fn harm(model: &Model, state: State) -> f64 {
     let witnesses = model.entries().map(|(phase, _)| model.witnesses(state, phase));
-    model.time_to_empty(state) + witnesses.fold(0.0, f64::max)
+    let tagged = witnesses.fold(0.0, f64::max);
+    // The product form lacks only the states outside, which weigh less than the tagged jobs lost.
+    tagged + if model.is_egalitarian() { tagged } else { model.time_to_empty(state) }
 }
 
 /// For each value of a capped count.
@@ -21,12 +23,24 @@ struct Profile {
 }
 
 impl Caps {
-    /// Raises the caps so that they should do `goal` harm in all.
-    pub fn grow(&mut self, model: &Model, law: &Population, goal: f64) {
+    /// Moves the caps so that they should do `goal` harm in all. Only in the first `round`, when
+    /// they are a guess, may they shrink.
+    pub fn adjust(&mut self, model: &Model, law: &Population, goal: f64, round: usize) {
         let share = goal / self.0.len() as f64;
+        // Behind a gate, tails fall faster at first than they do later.
+        let margin = if model.gates.is_empty() { 1.5 } else { 5.0 };
         for cap in &mut self.0 {
-            let needed = Profile::of(model, law, cap).cap_for(share, law.missing);
-            cap.most = needed.clamp(cap.most, 4 * cap.most + 4);
+            let profile = Profile::of(model, law, cap);
+            let harmful = profile.loss.iter().rposition(|&loss| loss > 1e-3 * share).unwrap_or(0);
+            let least = match round {
+                0 if law.missing < 0.01 => cap.most.min(harmful + 1),
+                // A cap that keeps leaking has a slow tail hidden behind a fast one.
+                _ if profile.loss[cap.most] > share => {
+                    cap.most + cap.most * round.min(4).pow(2) / 16
+                }
+                _ => cap.most,
+            };
+            cap.most = profile.cap_for(share, margin, law.missing).clamp(least, 4 * cap.most + 4);
         }
     }
 }
@@ -49,7 +63,7 @@ impl Profile {
     }
 
     /// Extends the geometric decay of the tail, from where the `missing` mass cannot distort it.
-    fn cap_for(&self, goal: f64, missing: f64) -> usize {
+    fn cap_for(&self, goal: f64, margin: f64, missing: f64) -> usize {
         let floor = (30.0 * missing).min(0.1);
         let last_above = |level| self.tail.partition_point(|&tail| tail >= level).saturating_sub(1);
         let far = last_above(floor).max(1);
@@ -59,7 +73,7 @@ impl Profile {
             if self.loss[from] <= goal {
                 return 0;
             }
-            let reach = |loss: f64| from as f64 + (1.5 * loss / goal).ln() / decay;
+            let reach = |loss: f64| from as f64 + (margin * loss / goal).ln() / decay;
             // The harm of a leak grows with the count too.
             let growth = reach(self.loss[from]) / from as f64;
             (reach(self.loss[from] * growth).ceil() as usize).max(from + 1)

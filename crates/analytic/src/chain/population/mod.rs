@@ -9,6 +9,7 @@ mod growth;
 mod numbers;
 
 use caps::Caps;
+pub(super) use numbers::Shares;
 
 use super::linear::{Generator, Solver, sum};
 use super::meter::{Meter, too_large};
@@ -34,30 +35,49 @@ pub(super) struct Population {
 }
 
 impl Population {
-    /// The law under caps that cost it, and any tagged job, `tolerance` of probability at most.
+    /// The law under caps that aim to cost it, and any tagged job, `tolerance` of probability, and
+    /// do cost at most `slack` times that.
     ///
     /// The caller will spend `later_work` on each state, so there is no point in starting if that
     /// cannot be afforded.
     pub fn solve(
         model: &Model,
         tolerance: f64,
+        slack: f64,
         later_work: f64,
         meter: &mut Meter,
     ) -> Outcome<Self> {
-        plan(model, &Caps::guess(model, 10.0 * tolerance), later_work, meter)?;
-        let mut caps = Caps::guess(model, PILOT_LOSS);
-        let mut goal = PILOT_LOSS;
-        for _ in 0..MOST_ROUNDS {
+        meter.plan(work_under(model, &Caps::guess(model, 10.0 * tolerance), later_work, meter)?)?;
+        let (mut caps, mut goal) = (Caps::guess(model, PILOT_LOSS), PILOT_LOSS);
+        for round in 0..MOST_ROUNDS {
+            let work = work_under(model, &caps, 0.0, meter)?;
+            meter.plan(work)?;
             let (law, harm) = Self::within(model, &caps, goal, meter)?;
-            if harm <= tolerance && goal <= tolerance {
-                meter.hold(80.0 * law.chances.len() as f64)?;
+            let enough = slack * tolerance;
+            if harm <= enough && (goal <= tolerance || law.error <= 0.1 * enough) {
+                meter.hold(80.0 * law.states())?;
                 return Ok(law);
             }
-            goal = if law.missing > 3.0 * PILOT_LOSS { PILOT_LOSS / 3.0 } else { tolerance };
-            meter.spend(40.0 * model.degree() * (caps.0.len() * law.chances.len()) as f64)?;
-            caps.grow(model, &law, goal);
+            // With a geometric tail, some cap has yet to grow by this factor.
+            meter.plan(work * (enough.ln() / law.missing.min(0.8).ln()).max(1.0))?;
+            goal = if law.missing > 10.0 * PILOT_LOSS {
+                tolerance.max(PILOT_LOSS / 3.0)
+            } else {
+                tolerance
+            };
+            meter.spend(40.0 * model.degree() * caps.0.len() as f64 * law.states())?;
+            caps.adjust(model, &law, goal, round);
         }
         Err(Refusal::because("no truncation of its chain reaches the precision"))
+    }
+
+    pub fn states(&self) -> f64 {
+        self.chances.len() as f64
+    }
+
+    /// About the work of [`Population::solve`].
+    pub fn predicted_work(model: &Model, tolerance: f64, meter: &Meter) -> Outcome<f64> {
+        work_under(model, &Caps::guess(model, 10.0 * tolerance), 0.0, meter)
     }
 
     /// Each state with its chance.
@@ -67,7 +87,6 @@ impl Population {
 
     /// The law under `caps`, solved well enough for a loss of `goal`, and the harm that they do.
     fn within(model: &Model, caps: &Caps, goal: f64, meter: &mut Meter) -> Outcome<(Self, f64)> {
-        plan(model, caps, 0.0, meter)?;
         let moves = |state, go: &mut dyn FnMut(State, f64)| {
             let mut emptying = 0.0;
             model
@@ -96,18 +115,18 @@ impl Population {
     }
 }
 
-fn plan(model: &Model, caps: &Caps, later_work: f64, meter: &mut Meter) -> Outcome {
+/// The work of a chain with these caps, if it fits in memory.
+fn work_under(model: &Model, caps: &Caps, later_work: f64, meter: &Meter) -> Outcome<f64> {
     let (work, bytes) = cost_per_state(model);
     // Even counting the states takes a number for each level.
     meter.fit(bytes * caps.largest_count() as f64)?;
-    meter.plan(work * caps.largest_count() as f64)?;
     if caps.largest_count() >= model.packing.largest() {
         return Err(too_large());
     }
     let shape = caps.shape(model);
     meter.fit(bytes * shape.states)?;
     let solving = if model.is_egalitarian() { 0.0 } else { shape.work(1.0) };
-    meter.plan(solving + (work + later_work) * shape.states)
+    Ok(solving + (work + later_work) * shape.states)
 }
 
 /// Under processor sharing the total is geometric, and splits among the phases by their loads.

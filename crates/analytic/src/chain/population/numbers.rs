@@ -9,12 +9,14 @@ use std::collections::BTreeMap;
 use statrs::distribution::{Binomial, Discrete};
 
 use super::Population;
+use crate::chain::linear::add_scaled;
+use crate::chain::meter::Meter;
 use crate::chain::model::Model;
 use crate::chain::state::State;
-use crate::framework::Value;
+use crate::framework::{Outcome, Value};
 
 /// The count of some of the jobs: in each of some places, each job with a chance.
-type Shares<'a> = &'a [(usize, f64)];
+pub(in crate::chain) type Shares<'a> = &'a [(usize, f64)];
 
 impl Population {
     /// The mean and the mean square of a count.
@@ -53,7 +55,14 @@ impl Population {
     }
 
     /// The chance that a count takes each of some `values`.
-    pub fn number_chances(&self, model: &Model, shares: Shares, values: &[f64]) -> Vec<Value> {
+    pub fn number_chances(
+        &self,
+        model: &Model,
+        shares: Shares,
+        values: &[f64],
+        meter: &mut Meter,
+    ) -> Outcome<Vec<Value>> {
+        meter.spend(50.0 * self.states())?;
         // States that agree on the jobs surely counted, and on those that may be, are one case.
         let (sure, unsure): (Vec<_>, Vec<_>) = shares.iter().partition(|&&(_, p)| p == 1.0);
         let packing = model.packing;
@@ -71,7 +80,9 @@ impl Population {
         let mut chances = vec![0.0; values.len()];
         for (state, mut by_count) in cases {
             for &(place, share) in &unsure {
-                by_count = add_binomial(&by_count, packing.count(state, place), share, most);
+                let trials = packing.count(state, place);
+                meter.spend(((trials.min(most) + 1) * (100 + by_count.len())) as f64)?;
+                by_count = add_binomial(&by_count, trials, share, most);
             }
             for (chance, &value) in chances.iter_mut().zip(values) {
                 *chance += by_count.get(value as usize).unwrap_or(&0.0);
@@ -79,11 +90,7 @@ impl Population {
         }
         let error = self.error + 1e-12;
         let bound = |p: f64| Value::between(p, (p - error).max(0.0), p + error + self.missing);
-        chances.into_iter().map(bound).collect()
-    }
-
-    pub fn states(&self) -> f64 {
-        self.chances.len() as f64
+        Ok(chances.into_iter().map(bound).collect())
     }
 }
 
@@ -92,7 +99,7 @@ fn add_binomial(law: &[f64], trials: usize, chance: f64, most: usize) -> Vec<f64
     let binomial = Binomial::new(chance, trials as u64).expect("a share is a probability");
     let mut sum = vec![0.0; (law.len() + trials).min(most.saturating_add(1))];
     for added in 0..=trials.min(most) {
-        crate::chain::linear::add_scaled(&mut sum[added..], binomial.pmf(added as u64), law);
+        add_scaled(&mut sum[added..], binomial.pmf(added as u64), law);
     }
     sum
 }
