@@ -20,7 +20,8 @@ pub enum Jobs {
     StartingIn {
         /// The class.
         class: usize,
-        /// The phase, which must have a positive initial probability.
+        /// The phase of [`Distribution::phase_type`](fairq_model::Distribution::phase_type). Its
+        /// initial probability must be positive.
         phase: usize,
     },
 }

@@ -1,5 +1,6 @@
 //! The methods against published figures, closed forms and one another.
 
+mod chain;
 mod classical;
 mod dps;
 mod fayolle;

@@ -32,8 +32,8 @@ type Figure = (String, Metric, Option<f64>, Option<String>, f64, f64);
 
 #[test]
 fn independent_figures_match_at_default_settings() {
-    let cases: Vec<Value> = serde_json::from_str(include_str!("reference/means.json")).unwrap();
-    for case in cases {
+    let files = [include_str!("reference/means.json"), include_str!("reference/chains.json")];
+    for case in files.iter().flat_map(|file| serde_json::from_str::<Vec<Value>>(file).unwrap()) {
         let document = Document::from_json(case["scenario"].clone(), ".").unwrap();
         let mut scenario = document.scenario().unwrap();
         scenario.measure.quantiles = Some(Vec::new());

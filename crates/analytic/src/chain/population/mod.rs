@@ -32,6 +32,8 @@ pub(super) struct Population {
     pub missing: f64,
     /// A bound on the summed errors of `chances`, from rounding and iteration.
     pub error: f64,
+    /// The part of that which is due to iteration, and may be anywhere.
+    unsolved: f64,
 }
 
 impl Population {
@@ -102,7 +104,7 @@ impl Population {
         };
         let error = unsolved + 1e-14 / model.idle;
         let missing = (1.0 - sum(&chances, |chance| chance)).max(0.0) + error;
-        let law = Self { space, chances, outflow: generator.outflow, missing, error };
+        let law = Self { space, chances, outflow: generator.outflow, missing, error, unsolved };
         let mut harm = 0.0;
         for ((state, chance), _) in law.iter().zip(generator.leak).filter(|(_, leak)| *leak > 0.0) {
             model.moves(state, |to, rate| {

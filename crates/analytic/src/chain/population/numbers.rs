@@ -50,7 +50,10 @@ impl Population {
             sums = [sums[0] + chance * mean, sums[1] + chance * square];
             largest = [largest[0].max(mean), largest[1].max(square)];
         }
-        let moment = |order: usize| Value::numerical(sums[order], self.error * largest[order]);
+        let rounding = self.error - self.unsolved;
+        let moment = |order: usize| {
+            Value::numerical(sums[order], rounding * sums[order] + self.unsolved * largest[order])
+        };
         (moment(0), moment(1))
     }
 
