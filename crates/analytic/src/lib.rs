@@ -41,6 +41,7 @@ const METHODS: &[Method] = &[
     classical::conservation::METHOD,
     // Integral equations and quadratures.
     dps::fayolle::METHOD,
+    dps::fayolle::levels::METHOD,
     classical::srpt::METHOD,
     classical::renewal::METHOD,
     // Markov chains, which cost more.

@@ -38,7 +38,8 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     for metric in [WaitTail, WaitQuantile, SojournTail, SojournQuantile] {
         let bisections = if metric.is_probability() { 1 } else { 64 };
         let calls = (bisections * problem.points(metric).len()) as f64;
-        let laws = if matches!(metric, WaitTail | WaitQuantile) { 1 } else { distinct.len() + 1 };
+        let laws =
+            if alike || matches!(metric, WaitTail | WaitQuantile) { 1 } else { distinct.len() + 1 };
         let work = laws as f64 * phase_type_work(2 * count, calls);
         if problem.wants(metric) && found.attempt(problem.afford(metric, work))?.is_some() {
             metrics.push(metric);

@@ -81,6 +81,11 @@ fn preemptive(problem: &Problem, found: &mut Findings) -> Outcome {
                 let (sojourn, load) = (Value::exact(sojourn), system.classes[class].load);
                 found.add(class, Metric::MeanSojourn, sojourn);
                 found.add(class, Metric::MeanWorkload, sojourn.times(load));
+                for size in problem.points(Metric::ConditionalSojourn) {
+                    if sojourn.value.is_infinite() {
+                        found.add_at(class, Metric::ConditionalSojourn, size, sojourn);
+                    }
+                }
             }
         }
     }

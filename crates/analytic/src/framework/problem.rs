@@ -10,7 +10,8 @@ use super::{Effort, Findings, Outcome, Refusal, SolveOptions, System, Value, Who
 pub(crate) const MAX_BYTES: f64 = 2.0 * 1024.0 * 1024.0 * 1024.0;
 
 /// Work is counted in steps of about a nanosecond: one multiply-add in a plain loop.
-const CHEAP_WORK: f64 = 1e7;
+const CHEAP_WORK: f64 = 2.5e6;
+const CHEAP_MEANS_WORK: f64 = 1.5e7;
 const UNASKED_WORK: f64 = 2e8;
 /// The means are what `solve` is run for, so they are worth a wait.
 const MEANS_WORK: f64 = 3e9;
@@ -76,6 +77,7 @@ impl Problem<'_> {
     /// The most work, in steps of about a nanosecond, that a method may spend on `metric`.
     pub fn budget(&self, metric: Metric) -> f64 {
         match self.effort() {
+            Effort::Cheap if derive::MEANS.contains(&metric) => CHEAP_MEANS_WORK,
             Effort::Cheap => CHEAP_WORK,
             _ if self.is_asked(metric) => f64::INFINITY,
             _ if derive::MEANS.contains(&metric) => MEANS_WORK,
@@ -97,7 +99,7 @@ impl Problem<'_> {
     /// asking for the metric is then no reason for a long wait.
     pub fn afford_unless_named(&self, work: f64) -> Outcome {
         let budget = match self.effort() {
-            Effort::Cheap => CHEAP_WORK,
+            Effort::Cheap => CHEAP_MEANS_WORK,
             _ if self.is_named() => f64::INFINITY,
             _ => MEANS_WORK,
         };

@@ -71,7 +71,7 @@ pub(crate) fn work(law: &Distribution, calls: f64) -> f64 {
 /// [`work`] for a general phase-type law, whose first call squares its generator many times.
 pub(crate) fn phase_type_work(phases: usize, calls: f64) -> f64 {
     let phases = phases as f64;
-    6.0 * phases.powi(3) + calls * (5e3 + 20.0 * phases * phases)
+    6.0 * phases.powi(3) + calls * (2e3 + 20.0 * phases * phases)
 }
 
 /// `E[1 / X | X > 0]`, unless it would be slow to compute.

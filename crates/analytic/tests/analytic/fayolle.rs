@@ -1,9 +1,9 @@
 //! The bounds of the integral-equation solver must hold, and be as tight as promised.
 
-use fairq_model::Discipline::Dps;
+use fairq_model::Discipline::{Dps, PreemptivePriority};
 use fairq_model::Metric::*;
 use fairq_model::distribution::*;
-use fairq_model::{Distribution, Results, Scenario};
+use fairq_model::{Distribution, Queue, Results, Scenario};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -82,6 +82,19 @@ proptest! {
         prop_assert!(widest(&numerical) <= 1e-4);
     }
 
+    #[test]
+    fn priority_levels_are_the_limit_of_exact_dps(
+        queue in queues(phase_type_sizes(), 0.0, 1e-3),
+        ranks in [0..2, 0..2],
+    ) {
+        let weights = [-1, 2, ranks[0], ranks[1]].map(|rank| 1e20f64.powi(rank - 1));
+        let mut queue = with_weights(&queue, &weights[..queue.queue.classes().len()]);
+        let exact = by("phase-type", &queue);
+        let classes = queue.queue.classes().to_vec();
+        queue.queue = Queue::builder(PreemptivePriority, classes).build().unwrap();
+        assert_holds(&by("fayolle-priority", &queue), &exact);
+    }
+
     /// The solver takes no short cut for equal weights: `A + C` must come out constant.
     #[test]
     fn bounds_hold_processor_sharing(queue in queues(any_sizes(), 0.0, 1e-3)) {
@@ -105,6 +118,30 @@ fn shifted(queue: &Scenario) -> Results {
     let mut results = only_by("fayolle", &[MeanSojourn, MeanSlowdown], &scenario(Dps, &classes));
     results.rows.retain(|row| row.class != "all");
     results
+}
+
+/// Heavy jobs that stay briefly, beside jobs of one size whose stay is `apart` times as long.
+fn layered(loads: [f64; 2], apart: f64, brief: Distribution) -> Vec<(f64, f64, Distribution)> {
+    vec![(loads[0], 1.0, constant(1.0)), (loads[1], brief.mean() * apart, brief)]
+}
+
+/// The same queue on a mesh that closes in on size 1, by way of classes that carry no load.
+fn closed_in(classes: &[(f64, f64, Distribution)]) -> Results {
+    let offsets = (1..13).flat_map(|k| [0.25f64.powi(k), -0.25f64.powi(k)]);
+    let idle = offsets.map(|offset| (1e-30, 1.0, constant(1.0 + offset)));
+    let classes: Vec<_> = classes.iter().cloned().chain(idle).collect();
+    only_by("fayolle", &[MeanSojourn], &scenario(Dps, &classes))
+}
+
+/// Halving a mesh does not reveal a boundary layer that is much thinner than its cells.
+#[test]
+fn bounds_hold_with_a_thin_layer_at_an_atom() {
+    for (loads, apart, size) in [([0.25, 0.7], 1e3, 10.0), ([0.005, 0.99], 1e5, 0.01)] {
+        let classes = layered(loads, apart, exponential(size));
+        let results = only_by("fayolle", &[MeanSojourn], &scenario(Dps, &classes));
+        assert_bounds(&results.rows[0], value(&closed_in(&classes), "0", MeanSojourn));
+        assert!(widest(&results) <= 1e-4);
+    }
 }
 
 #[test]

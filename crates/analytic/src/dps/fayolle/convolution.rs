@@ -126,17 +126,27 @@ fn form(x: Cell, y: Cell, z: Cell, share: f64) -> [Matrix4<f64>; 4] {
     let (first, last) = (x.from.max(z.from - y.to), x.to.min(far));
     let corners = [near, z.to - y.to].map(|corner| corner.min(last).max(first));
     let cuts = [first, corners[0].min(corners[1]), corners[0].max(corners[1]), last];
-    let mut form = [Matrix4::zeros(); 4];
+    // Plain arrays, as this loop is nearly all of the solver's time.
+    let mut form = [[[0.0; 4]; 4]; 4];
     for part in cuts.windows(2).filter(|part| part[0] < part[1]) {
         for (shift, outer) in gauss(6, part[0], part[1]) {
-            let mut inner = Matrix4::zeros();
+            let mut inner = [[0.0; 4]; 4];
             for (v, weight) in gauss(4, (near - shift).max(0.0), (far - shift).min(y.width())) {
-                inner += z.basis(v - near + shift) * weight * y.basis(v).transpose();
+                add_products(&mut inner, weight, y.legendre(v), &z.legendre(v - near + shift));
             }
-            for (form, basis) in form.iter_mut().zip(&x.basis(shift - x.from)) {
-                *form += inner * (share * outer * basis);
+            let early = x.legendre(shift - x.from);
+            for (column, inner) in inner.iter().enumerate() {
+                add_products(&mut form[column], share * outer, early, inner);
             }
         }
     }
-    form
+    std::array::from_fn(|early| Matrix4::from(form.map(|column| column[early])))
+}
+
+/// Adds `factor * left[i] * right[j]` to each `sum[i][j]`.
+#[inline]
+fn add_products(sum: &mut [[f64; 4]; 4], factor: f64, left: [f64; 4], right: &[f64; 4]) {
+    for (row, left) in sum.iter_mut().zip(left) {
+        row.iter_mut().zip(right).for_each(|(sum, right)| *sum += factor * left * right);
+    }
 }

@@ -5,7 +5,7 @@
 //! the horizon, a sum must be long and `q` still be felt that far out. Each loss is thus a product
 //! of two small numbers, which is what makes a Pareto tail of infinite variance affordable.
 
-use super::stay::{Stay, Target};
+use super::stay::{Server, Stay, Target};
 
 /// The relative loss at which the search stops.
 const NEGLIGIBLE: f64 = 1e-7;
@@ -24,12 +24,12 @@ pub(super) struct Horizon {
 
 impl Horizon {
     /// The nearest horizon that serves every class's mean, and lies past all `ends`.
-    pub fn new(stays: &[Stay], ends: &[f64], idle: f64) -> Self {
+    pub fn new(server: &Server, stays: &[Stay], ends: &[f64]) -> Self {
         let longest = stays.iter().map(Stay::mean).fold(0.0, f64::max);
         let furthest = longest * FURTHEST;
         let mut reach = ends.iter().copied().fold(longest * 256.0, f64::max).min(furthest);
         loop {
-            let horizon = Self::at(stays, reach, idle);
+            let horizon = Self::at(server, stays, reach);
             let serves = |stay: &Stay| {
                 horizon.loss(stay, stay.mean(), stay.excess(reach)) <= NEGLIGIBLE * stay.size.mean()
             };
@@ -40,14 +40,14 @@ impl Horizon {
         }
     }
 
-    fn at(stays: &[Stay], reach: f64, idle: f64) -> Self {
-        let (mut late_load, mut late_weight) = (0.0, 0.0);
+    fn at(server: &Server, stays: &[Stay], reach: f64) -> Self {
+        let (mut late_load, mut late_weight) = (0.0, server.backlog / reach);
         for stay in stays {
             let late = stay.load * stay.lingering(reach);
             late_load += late;
             late_weight += late * stay.weight;
         }
-        Self { reach, idle, late_load, late_weight }
+        Self { reach, idle: server.idle, late_load, late_weight }
     }
 
     /// Where the mesh ends. The margin keeps `C` sound all the way to the reach.

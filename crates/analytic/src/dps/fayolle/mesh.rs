@@ -2,16 +2,8 @@
 
 use nalgebra::Vector4;
 
-use super::stay::Stay;
-use crate::numeric::quadrature::ladder;
-
 /// A cubic on one cell, by its coefficients in the Legendre polynomials.
 pub(super) type Cubic = Vector4<f64>;
-
-/// The most knots that become nodes. Galerkin's method averages over the lesser ones.
-const MAX_KNOTS: usize = 40;
-/// The most ends of conditional sojourns that become nodes.
-const MAX_ENDS: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cell {
@@ -25,9 +17,15 @@ impl Cell {
     }
 
     /// The Legendre polynomials at `offset` from the cell's start.
-    pub fn basis(self, offset: f64) -> Cubic {
+    #[inline]
+    pub fn legendre(self, offset: f64) -> [f64; 4] {
         let t = 2.0 * offset / self.width() - 1.0;
-        Cubic::new(1.0, t, 1.5 * t * t - 0.5, (2.5 * t * t - 1.5) * t)
+        [1.0, t, 1.5 * t * t - 0.5, (2.5 * t * t - 1.5) * t]
+    }
+
+    /// [`Cell::legendre`] as a vector.
+    pub fn basis(self, offset: f64) -> Cubic {
+        self.legendre(offset).into()
     }
 
     /// The integral of the square of each basis polynomial.
@@ -54,14 +52,8 @@ pub(super) struct Mesh {
 }
 
 impl Mesh {
-    /// Cells that grow by fours up to `end`, cut at the weightiest knots and at some `ends`.
-    pub fn graded(stays: &[Stay], ends: &[f64], end: f64) -> Self {
-        let mut knots: Vec<_> = stays.iter().flat_map(Stay::weighted_knots).collect();
-        knots.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.total_cmp(&b.0)));
-        knots.dedup();
-        let knots = knots.iter().take(MAX_KNOTS).filter(|(_, weight)| *weight > 1e-9);
-        let ends = ends.iter().take(MAX_ENDS).filter(|&&end| end > 1e-9);
-        let mut nodes = ladder(1.0 / 64.0, end, knots.map(|knot| knot.0).chain(ends.copied()));
+    /// The cells between ascending `nodes`, of which any that all but coincide count as one.
+    pub fn through(mut nodes: Vec<f64>) -> Self {
         nodes.dedup_by(|next, kept| *next - *kept < 1e-9 * *kept);
         Self { cells: nodes.windows(2).map(|ends| Cell { from: ends[0], to: ends[1] }).collect() }
     }

@@ -4,7 +4,7 @@ use fairq_model::{Interrupted, Law, Metric, Monitor};
 
 use super::convolution::Convolver;
 use super::mesh::{Cubic, Mesh, add};
-use super::stay::{Stay, Target};
+use super::stay::{Server, Stay, Target};
 use crate::numeric::laws;
 use crate::numeric::quadrature::gauss;
 
@@ -16,6 +16,8 @@ pub(super) struct Rates {
     found: Vec<Cubic>,
     /// The limit of `A`. That of `C` is 0.
     eventual: f64,
+    /// The real time that passes before any virtual time does.
+    at_once: f64,
 }
 
 pub(super) struct Profile<'a> {
@@ -55,7 +57,7 @@ impl<'a> Profile<'a> {
         Ok(Self { stays, mesh, survivals, h, q: mesh.falling(&weighted, beyond) })
     }
 
-    pub fn rates(&self, convolver: &Convolver, idle: f64) -> Rates {
+    pub fn rates(&self, convolver: &Convolver, server: &Server) -> Rates {
         let (p, q) = (convolver.resolvent(&self.h), &self.q);
         let mut c = convolver.correlate(&p, &p);
         add(&mut c, 1.0, &p);
@@ -63,7 +65,9 @@ impl<'a> Profile<'a> {
         for part in [q, &convolver.correlate(&c, q), &convolver.correlate(q, &c)] {
             add(&mut found, 1.0, part);
         }
-        Rates { caused: self.mesh.rising(&p, 1.0), found, eventual: 1.0 / idle }
+        add(&mut found, 2.0 * server.backlog, &c);
+        let (eventual, at_once) = (1.0 / server.idle, server.backlog);
+        Rates { caused: self.mesh.rising(&p, 1.0), found, eventual, at_once }
     }
 
     /// The rates to first order in the load.
@@ -72,6 +76,7 @@ impl<'a> Profile<'a> {
             caused: self.mesh.rising(&self.h, 1.0),
             found: self.q.clone(),
             eventual: 1.0 + load,
+            at_once: 0.0,
         }
     }
 
@@ -81,13 +86,13 @@ impl<'a> Profile<'a> {
         let mut rate = rates.found.clone();
         add(&mut rate, stay.weight, &rates.caused);
         let within = match (target.metric, target.size) {
-            (_, Some(size)) => mesh.integral_to(&rate, size / stay.weight),
+            (_, Some(size)) => rates.at_once + mesh.integral_to(&rate, size / stay.weight),
             (Metric::MeanSlowdown, _) => return self.slowdown(&rate, target.class),
             (Metric::MeanWorkload, _) => {
                 let left = mesh.falling(survival, stay.excess(mesh.end()));
-                mesh.dot(&rate, &left) * stay.load / stay.mean()
+                stay.load * (rates.at_once + mesh.dot(&rate, &left) / stay.mean())
             }
-            _ => mesh.dot(&rate, survival),
+            _ => rates.at_once + mesh.dot(&rate, survival),
         };
         within + stay.mass_after(target, mesh.end()) * stay.weight * rates.eventual
     }

@@ -1,8 +1,8 @@
-//! A class in virtual time.
+//! The server and its classes in virtual time.
 
 use fairq_model::{Distribution, Metric};
 
-use crate::framework::System;
+use crate::framework::{JobClass, System};
 use crate::numeric::laws;
 
 /// One mean to compute.
@@ -24,24 +24,45 @@ pub(super) struct Stay<'a> {
     pub knots: Vec<f64>,
 }
 
-impl<'a> Stay<'a> {
-    pub fn all(system: &'a System) -> Vec<Self> {
-        let stays = system.classes.iter().map(|class| class.size.mean() / class.weight);
+/// Classes that share a server, or what more urgent jobs leave of it.
+pub(super) struct Server<'a> {
+    pub classes: Vec<&'a JobClass>,
+    /// The part of the server that they have. It is the unit of their loads and of time.
+    pub capacity: f64,
+    pub idle: f64,
+    /// The mean work that an arrival finds ahead of all of them.
+    pub backlog: f64,
+}
+
+impl<'a> Server<'a> {
+    pub fn of(system: &'a System) -> Self {
+        Self {
+            classes: system.classes.iter().collect(),
+            capacity: 1.0,
+            idle: system.idle,
+            backlog: 0.0,
+        }
+    }
+
+    pub fn stays(&self) -> Vec<Stay<'a>> {
+        let stays = self.classes.iter().map(|class| class.size.mean() / class.weight);
         let shortest = stays.fold(f64::INFINITY, f64::min);
-        let stays = system.classes.iter().map(|class| {
+        let stays = self.classes.iter().map(|class| {
             let weight = class.weight * shortest;
             let knots = laws::knots(&class.size).iter().map(|knot| knot / weight).collect();
-            Self { size: &class.size, weight, load: class.load, knots }
+            Stay { size: &class.size, weight, load: class.load / self.capacity, knots }
         });
         stays.collect()
     }
 
     /// The predicted work of choosing the horizon and the mesh.
-    pub fn setup_work(system: &System) -> f64 {
-        let work = |size| laws::work(size, 60.0 + 2.0 * laws::knot_count(size) as f64);
-        system.classes.iter().map(|class| work(&class.size)).sum()
+    pub fn setup_work(&self) -> f64 {
+        let work = |size| laws::work(size, 100.0 + 2.0 * laws::knot_count(size) as f64);
+        self.classes.iter().map(|class| work(&class.size)).sum()
     }
+}
 
+impl Stay<'_> {
     pub fn mean(&self) -> f64 {
         self.size.mean() / self.weight
     }
@@ -78,15 +99,5 @@ impl<'a> Stay<'a> {
             }
             _ => self.excess(u),
         }
-    }
-
-    /// Each knot, with the part of the mean stay that is held near it.
-    pub fn weighted_knots(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.knots.iter().enumerate().map(|(index, &knot)| {
-            let before = index.checked_sub(1).map_or(0.0, |index| self.knots[index]);
-            let after = self.knots.get(index + 1).map_or(2.0 * knot, |&next| next);
-            let mass = self.survival(knot.midpoint(before)) - self.survival(knot.midpoint(after));
-            (knot, mass * knot / self.mean())
-        })
     }
 }

@@ -1,0 +1,107 @@
+//! Where the coarsest mesh has its nodes.
+//!
+//! Cells grow by fours, and are cut at the weightiest knots of the survival functions. Beside a
+//! jump, jobs that stay far more briefly leave a boundary layer. Halving the cells does not reveal
+//! a layer much thinner than they are, so it is predicted, and the mesh closes in on it.
+
+use super::mesh::Mesh;
+use super::stay::Stay;
+use crate::numeric::quadrature::ladder;
+
+/// The most knots that become nodes. Galerkin's method averages over the lesser ones.
+const MAX_KNOTS: usize = 40;
+/// The most ends of conditional sojourns that become nodes.
+const MAX_ENDS: usize = 16;
+/// The most layers that get a node on each side of their knot.
+const MAX_LAYERS: usize = 16;
+/// The relative effect of a layer that may be ignored.
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// The coarsest mesh, and the relative effect of any thin layer that it has no room for.
+pub(super) fn coarsest(stays: &[Stay], idle: f64, ends: &[f64], end: f64) -> (Mesh, f64) {
+    let knots = weightiest_knots(stays);
+    let layers = layers(stays, idle, &knots);
+    let (kept, dropped) = layers.split_at(layers.len().min(MAX_LAYERS));
+    let unseen = dropped.iter().find(|layer| layer.width < layer.at / 64.0);
+    let cuts = (knots.iter().map(|knot| knot.at))
+        .chain(kept.iter().flat_map(|layer| [layer.at - layer.width, layer.at + layer.width]))
+        .chain(ends.iter().copied().take(MAX_ENDS).filter(|&end| end > 1e-9));
+    (Mesh::through(ladder(1.0 / 64.0, end, cuts)), unseen.map_or(0.0, |layer| layer.effect))
+}
+
+struct Knot<'a> {
+    stay: &'a Stay<'a>,
+    at: f64,
+    /// The part of the class's mean stay that is held near it.
+    share: f64,
+}
+
+fn weightiest_knots<'a>(stays: &'a [Stay]) -> Vec<Knot<'a>> {
+    let mut knots = Vec::new();
+    for stay in stays {
+        for (index, &at) in stay.knots.iter().enumerate() {
+            let before = index.checked_sub(1).map_or(0.0, |index| stay.knots[index]);
+            let after = stay.knots.get(index + 1).map_or(2.0 * at, |&next| next);
+            let mass = stay.survival(at.midpoint(before)) - stay.survival(at.midpoint(after));
+            knots.push(Knot { stay, at, share: mass * at / stay.mean() });
+        }
+    }
+    knots.retain(|knot| knot.share > 1e-9);
+    knots.sort_by(|a, b| b.share.total_cmp(&a.share).then(b.stay.load.total_cmp(&a.stay.load)));
+    knots.truncate(MAX_KNOTS);
+    knots
+}
+
+/// The jobs that stay for no longer than `limit`.
+struct Brief {
+    limit: f64,
+    /// The capacity that they leave.
+    spare: f64,
+    /// How long, in virtual time, they and all that they cause take to die out; at most `limit`.
+    memory: f64,
+    /// The real time that they cost a job that finds them.
+    delay: f64,
+}
+
+impl Brief {
+    fn new(stays: &[Stay], idle: f64, limit: f64) -> Self {
+        let (mut spare, mut memory, mut delay) = (idle, 0.0, 0.0);
+        for stay in stays {
+            let (size, rate) = (limit * stay.weight, stay.load / stay.size.mean());
+            spare += rate * stay.size.moment_above(1, size);
+            memory += rate * stay.size.moment_below(2, size) / (2.0 * stay.weight);
+            delay += stay.load * size * stay.lingering(limit);
+        }
+        Self { limit, spare, memory: (memory / spare).min(limit), delay: delay / spare }
+    }
+}
+
+struct Layer {
+    at: f64,
+    width: f64,
+    /// About the relative error that it would cause if no node were near.
+    effect: f64,
+}
+
+/// The layers that matter, the worst first.
+fn layers(stays: &[Stay], idle: f64, knots: &[Knot]) -> Vec<Layer> {
+    let furthest = knots.iter().map(|knot| knot.at).fold(0.0, f64::max);
+    let limits = std::iter::successors(Some(1.0 / 4096.0), |limit| Some(limit * 16.0));
+    let scales: Vec<_> =
+        limits.take_while(|&limit| limit < furthest).map(|l| Brief::new(stays, idle, l)).collect();
+    let lightest = stays.iter().map(|stay| stay.weight).fold(f64::MAX, f64::min);
+    let mut layers = Vec::new();
+    for &Knot { stay, at, .. } in knots {
+        for pair in scales.windows(2).filter(|pair| pair[1].limit < at / 2.0) {
+            let (brief, width) = (&pair[1], pair[1].limit);
+            let jump = (stay.survival(at - width) - stay.survival(at + width)) / stay.mean();
+            let blurred =
+                jump * (brief.memory - pair[0].memory) * (stay.load / brief.spare).min(1.0);
+            let effect = blurred * brief.delay / (brief.delay + lightest * at);
+            layers.push(Layer { at, width, effect });
+        }
+    }
+    layers.retain(|layer| layer.effect > NEGLIGIBLE);
+    layers.sort_by(|a, b| b.effect.total_cmp(&a.effect));
+    layers
+}
