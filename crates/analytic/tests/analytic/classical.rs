@@ -32,7 +32,7 @@ proptest! {
 #[test]
 fn priority_is_the_limit_of_dros() {
     let classes =
-        [(0.2, 1.0, constant(3.0)), (0.3, 1e20, exponential(2.0)), (0.4, 1e10, constant(1.0))];
+        [(0.2, 1.0, constant(3.0)), (0.3, 1e18, exponential(2.0)), (0.4, 1e9, constant(1.0))];
     let (strict, random) = (scenario(Priority, &classes), scenario(Dros, &classes));
     for class in names(&strict) {
         let wait = |queue| value(&only(&[MeanWait], queue), class, MeanWait);

@@ -161,7 +161,9 @@ fn preemptive_priority_is_the_limit_of_dps() {
     let top = law(Erlang { phases: 3, mean: 2.0 });
     let classes = [(0.2, 1.0, exponential(3.0)), (0.3, 1e18, top), (0.4, 1e9, exponential(0.5))];
     let limit = by("preemptive-priority", &scenario(PreemptivePriority, &classes));
-    assert_agree(&limit, &by("phase-type", &scenario(Dps, &classes)), 1e-7);
+    let exact = by("phase-type", &scenario(Dps, &classes));
+    assert_agree(&limit, &exact, 1e-7);
+    assert_agree(&by("fayolle-priority", &scenario(PreemptivePriority, &classes)), &exact, 1e-6);
 }
 
 #[test]

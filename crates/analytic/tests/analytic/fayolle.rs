@@ -87,7 +87,7 @@ proptest! {
         queue in queues(phase_type_sizes(), 0.0, 1e-3),
         ranks in [0..2, 0..2],
     ) {
-        let weights = [-1, 2, ranks[0], ranks[1]].map(|rank| 1e20f64.powi(rank - 1));
+        let weights = [0, 1, ranks[0], ranks[1]].map(|rank| 1e17f64.powi(rank));
         let mut queue = with_weights(&queue, &weights[..queue.queue.classes().len()]);
         let exact = by("phase-type", &queue);
         let classes = queue.queue.classes().to_vec();
