@@ -38,6 +38,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod find;
 
 pub use fairq_analytic::{Effort, Method, SolveError, SolveOptions, methods, solve};
 pub use fairq_input::{Document, InputError, Point, Points, TraceOptions, read_trace};
@@ -47,8 +48,11 @@ pub use fairq_model::{
     Results, Row, RunSettings, Scenario, Schedule, Share, Skipped, Trace, TraceJob, Unwatched,
     VERSION, Warning, distribution,
 };
+pub use fairq_model::{Checked, Expect, Subject, Unchecked, Validated, Validation, Verdict};
 pub use fairq_sim::Served;
+pub use fairq_study::{OwnFormula, Question, ValidateOptions, validate};
 pub use fairq_study::{Replay, ReplayError, ReplaySettings, Run, Speed, replay, run, run_with};
+pub use find::find_scenarios;
 
 /// What a scheduling policy of your own is written with.
 pub mod policy {
@@ -60,4 +64,5 @@ pub mod report {
     pub use fairq_report::csv::rows as write_csv;
     pub use fairq_report::json::write as write_json;
     pub use fairq_report::terminal::results as table;
+    pub use fairq_report::validation::{junit, terminal as verdicts};
 }

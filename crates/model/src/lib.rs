@@ -13,6 +13,7 @@ mod results;
 mod row;
 mod scenario;
 mod trace;
+mod validation;
 
 pub use discipline::{Discipline, Schedule, Share};
 pub use distribution::{Distribution, Law};
@@ -24,6 +25,7 @@ pub use results::{ClassOverview, Overview, Results, Skipped, Warning};
 pub use row::{Kind, Row};
 pub use scenario::{Estimator, Measure, RunSettings, Scenario};
 pub use trace::{Trace, TraceJob};
+pub use validation::{Checked, Expect, Subject, Unchecked, Validated, Validation, Verdict};
 
 /// The class name of rows about all jobs together.
 pub const ALL: &str = "all";

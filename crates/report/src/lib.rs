@@ -22,6 +22,7 @@ mod sweep;
 mod table;
 pub mod terminal;
 pub mod text;
+pub mod validation;
 
 pub use folder::{File, Folder, FolderError};
 pub use page::Page;

@@ -2,6 +2,8 @@
 
 mod replay;
 mod run;
+mod validate;
 
 pub use replay::{Replay, ReplayError, ReplaySettings, Speed, replay};
 pub use run::{Measured, Quantity, Run, Simulation, run, run_with};
+pub use validate::{OwnFormula, Question, ValidateOptions, validate};

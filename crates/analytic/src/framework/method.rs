@@ -35,6 +35,11 @@ impl Method {
         self.name
     }
 
+    /// Whether its values are exact or numerical, and not approximations or limits.
+    pub fn is_truth(&self) -> bool {
+        self.is_truth
+    }
+
     /// What it gives and when, in one line.
     pub fn description(&self) -> &'static str {
         self.description

@@ -8,6 +8,8 @@ use fairq_model::{Interrupted, Invalid, Metric};
 pub enum Effort {
     /// True values that take a few milliseconds at most, whatever `[measure]` lists.
     Cheap,
+    /// Whatever takes a few seconds at most, whether or not `[measure]` lists it.
+    Moderate,
     /// Whatever is quick, and whatever `[measure]` or the options ask for, however slow.
     #[default]
     Ordinary,

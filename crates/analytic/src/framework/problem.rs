@@ -79,6 +79,7 @@ impl Problem<'_> {
         match self.effort() {
             Effort::Cheap if derive::MEANS.contains(&metric) => CHEAP_MEANS_WORK,
             Effort::Cheap => CHEAP_WORK,
+            Effort::Moderate => MEANS_WORK,
             _ if self.is_asked(metric) => f64::INFINITY,
             _ if derive::MEANS.contains(&metric) => MEANS_WORK,
             _ => UNASKED_WORK,

@@ -25,7 +25,9 @@ type Result<T> = std::result::Result<T, Failure>;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Status {
     Done = 0,
+    Failed = 1,
     BadInput = 2,
+    Inconclusive = 3,
     Interrupted = 130,
 }
 

@@ -23,6 +23,8 @@ pub struct RowTable {
     pub name: String,
     /// Its rows, in order.
     pub rows: Vec<TableRow>,
+    /// The confidence level of its estimates, if it says.
+    pub confidence: Option<f64>,
 }
 
 /// One row of a [`RowTable`].
@@ -39,17 +41,19 @@ pub struct TableRow {
 
 impl RowTable {
     pub(super) fn parse(source: &Arc<Source>) -> Result<Self> {
-        let rows = if tree::is_json(&source.text) { from_json(source)? } else { from_csv(source)? };
+        let root = tree::is_json(&source.text).then(|| Node::parse(source)).transpose()?;
+        let rows = root.as_ref().map_or_else(|| from_csv(source), from_json)?;
+        let confidence = root.and_then(|root| root.get("confidence")?.to_json().as_f64());
+        let confidence = confidence.filter(|&level| level > 0.0 && level < 1.0);
         if rows.is_empty() {
             return Err(InputError::new(&source.name, "the table has no rows", REMEDY));
         }
-        Ok(Self { name: source.name.clone(), rows })
+        Ok(Self { name: source.name.clone(), rows, confidence })
     }
 }
 
 /// fairq's own output, or a bare list of rows.
-fn from_json(source: &Arc<Source>) -> Result<Vec<TableRow>> {
-    let root = Node::parse(source)?;
+fn from_json(root: &Node) -> Result<Vec<TableRow>> {
     let row = |node: &Node| {
         let Json::Object(mut cells) = node.to_json() else {
             return Err(node.mistyped("rows", "a list of objects"));
@@ -59,7 +63,7 @@ fn from_json(source: &Arc<Source>) -> Result<Vec<TableRow>> {
         }
         Cells { cells, location: node.location.clone() }.into_row()
     };
-    root.get("rows").unwrap_or(&root).items().iter().map(row).collect()
+    root.get("rows").unwrap_or(root).items().iter().map(row).collect()
 }
 
 fn from_csv(source: &Source) -> Result<Vec<TableRow>> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fairq_model::{ALL, Argument, Measure, Metric};
+use fairq_model::{ALL, Argument, Expect, Measure, Metric};
 
 use super::formula::Scope;
 use super::keys::{AGAINST, CHECK};
@@ -29,6 +29,8 @@ pub struct Check {
     pub resolution: Option<f64>,
     /// How the two should compare.
     pub expect: Expect,
+    /// Whether exact or numerical values stand in for every simulation.
+    pub is_solved: bool,
     /// Where its `formula`, `value`, `method`, `table` or `against` is written.
     pub location: Location,
 }
@@ -47,19 +49,6 @@ pub enum Expected {
     Table(Arc<RowTable>),
     /// A second simulation.
     Against(Box<Against>),
-}
-
-/// How the simulated value should stand to the expected one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Expect {
-    /// Equal, within the tolerance.
-    Agree,
-    /// Not equal.
-    Differ,
-    /// Below it.
-    Less,
-    /// Above it.
-    Greater,
 }
 
 /// The second simulation of a [`Check`]. Its formulas are about the first one's queue.
@@ -87,12 +76,7 @@ pub(crate) fn checks(root: Fields, document: &Document) -> Result<Vec<Check>> {
 }
 
 fn check(table: Fields, classes: &[&str], measure: &Measure, document: &Document) -> Result<Check> {
-    const EXPECTS: [(&str, Expect); 4] = [
-        ("agree", Expect::Agree),
-        ("differ", Expect::Differ),
-        ("less", Expect::Less),
-        ("greater", Expect::Greater),
-    ];
+    const EXPECTS: [Expect; 4] = [Expect::Agree, Expect::Differ, Expect::Less, Expect::Greater];
     let metric = table.need("metric")?.metric()?;
     let class = table.optional("class", |class| class_or_all(class, classes))?;
     let has_at = metric.argument().is_some();
@@ -110,7 +94,8 @@ fn check(table: Fields, classes: &[&str], measure: &Measure, document: &Document
     let remedy = "give a fraction, such as 0.01 for 1%";
     let tolerance = |it: Field| it.number_if(|x| x >= 0.0 && x.is_finite(), remedy);
     let resolution = |it: Field| it.number_if(|x| x > 0.0 && x.is_finite(), remedy);
-    let expect = table.optional("expect", |it| it.choice(&EXPECTS, |named| named.0))?;
+    let expect = table.optional("expect", |it| it.choice(&EXPECTS, |each| each.name()))?;
+    let using = table.optional("using", |it| it.listed(&CHECK))?;
     Ok(Check {
         name: table.optional("name", Field::text)?.map(str::to_owned),
         metric,
@@ -119,7 +104,8 @@ fn check(table: Fields, classes: &[&str], measure: &Measure, document: &Document
         expected,
         tolerance: table.optional("tolerance", tolerance)?.unwrap_or(0.0),
         resolution: table.optional("resolution", resolution)?,
-        expect: expect.map_or(Expect::Agree, |named| named.1),
+        expect: expect.unwrap_or_default(),
+        is_solved: using == Some("solve"),
         location: source.node.location.clone(),
     })
 }

@@ -80,6 +80,18 @@ impl Formula {
         Self { text: value.to_string(), expr: Expr::constant(value), location }
     }
 
+    /// The names that need no class before them, with their values for this class or for all jobs.
+    pub fn variables(
+        queue: &Queue,
+        class: Option<usize>,
+        at: Option<f64>,
+    ) -> Vec<(&'static str, f64)> {
+        let shared = [("load", queue.load()), ("capacity", queue.capacity())];
+        let own = PROPERTIES.iter().map(|&(name, property)| (name, property.of(queue, class)));
+        let all = shared.into_iter().chain(at.map(|at| ("at", at))).chain(own);
+        all.filter(|(_, value)| !value.is_nan()).collect()
+    }
+
     /// The formula as written.
     pub fn text(&self) -> &str {
         &self.text

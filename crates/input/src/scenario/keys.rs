@@ -123,6 +123,7 @@ pub(crate) static CHECK: Section = section! { "[[check]]", ["metric"];
     "tolerance": Number, "The relative error allowed to an approximation; 0 by default.";
     "resolution": Number, "The relative half-width that a pass needs.";
     "expect": Choice(&["agree", "differ", "less", "greater"]), "The claim; `agree` by default.";
+    "using": Choice(&["simulation", "solve"]), "What finds the true value; `simulation` by default.";
 };
 
 pub(crate) static AGAINST: Section = section! { "`against`", [];

@@ -14,7 +14,7 @@ mod target;
 use fairq_model::{ALL, Arrivals, Class, Discipline, Queue, Scenario, Warning};
 
 pub(crate) use check::checks;
-pub use check::{Against, Check, Expect, Expected};
+pub use check::{Against, Check, Expected};
 pub(crate) use distribution::FAMILIES;
 pub(crate) use fields::{Field, Fields, unknown_key};
 pub use formula::Formula;

@@ -1,6 +1,7 @@
 //! Checks, their formulas, and targets.
 
-use fairq_input::{Expect, Expected, InputError};
+use fairq_input::{Expected, InputError};
+use fairq_model::Expect;
 use fairq_model::{Discipline, Metric};
 
 use crate::{refused, with};

@@ -6,6 +6,7 @@ mod replay;
 mod run;
 mod schema;
 mod solve;
+mod validate;
 
 use super::{Result, Status};
 
@@ -14,6 +15,7 @@ pub enum Command {
     Run(run::Args),
     Replay(replay::Args),
     Solve(solve::Args),
+    Validate(validate::Args),
     Example(example::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -25,6 +27,7 @@ impl Command {
             Self::Run(args) => args.execute(),
             Self::Replay(args) => args.execute(),
             Self::Solve(args) => args.execute(),
+            Self::Validate(args) => args.execute(),
             Self::Example(args) => args.execute(),
             Self::Schema(args) => args.execute(),
             Self::Completions(args) => args.execute(),

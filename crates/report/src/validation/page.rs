@@ -1,0 +1,92 @@
+//! The report of a validation.
+
+use fairq_model::{Checked, Validation, Verdict};
+
+use super::{by_claim, by_scenario, plots, tables, words};
+use crate::Page;
+use crate::summary::Notes;
+use crate::text::distinct;
+
+const MOST_FINDINGS: usize = 5;
+const MOST_COMMANDS: usize = 20;
+/// Checks listed one by one, in the whole page.
+const MOST_ROWS: usize = 2000;
+const MOST_PLOTS: usize = 120;
+
+/// Findings first, then the verdicts, each scenario with its plots, and what reproduces them.
+pub fn page(validation: &Validation) -> Page {
+    let scenarios = by_scenario(validation);
+    let is_alone = scenarios.len() == 1;
+    let mut page = Page::new("fairq validate");
+    findings(&mut page, validation);
+    page.heading("Verdicts");
+    if !is_alone {
+        page.table(tables::folders(validation));
+    }
+    for (scenario, checks) in &scenarios {
+        let title = scenario.title.as_ref().unwrap_or(&scenario.scenario);
+        if is_alone {
+            page.title(title)
+        } else {
+            page.heading(title)
+        };
+        if let Some(description) = scenario.input["description"].as_str() {
+            page.text(description.split_whitespace().collect::<Vec<_>>().join(" "));
+        }
+        page.table(tables::claims(checks));
+        if is_alone {
+            page.text(tables::READING).heading("Plots");
+        }
+        page.plots(plots::of(
+            checks,
+            (MOST_PLOTS / scenarios.len()).min(if is_alone { 12 } else { 2 }),
+        ));
+        let seed = scenario.input["run"].get("seed").map_or("1".to_owned(), ToString::to_string);
+        page.source(
+            format!("`{}`, with flags applied. The seed is {seed}.", scenario.scenario),
+            &scenario.input,
+        );
+    }
+    let problems = words::problems(validation);
+    let listed = if is_alone { scenarios[0].1.clone() } else { problems.clone() };
+    list(&mut page, if is_alone { "Every check" } else { "Checks that did not pass" }, &listed);
+    let mut items = distinct(
+        problems.iter().filter_map(|check| Some(format!("`{}`", check.reproduce.as_ref()?))),
+    );
+    items.truncate(MOST_COMMANDS);
+    let commands = Notes { heading: "Commands that reproduce what did not pass", items };
+    page.notes(words::skipped(validation))
+        .notes(Some(commands).filter(|notes| !notes.items.is_empty()));
+    page
+}
+
+fn findings(page: &mut Page, validation: &Validation) {
+    page.subtitle(words::basis(validation)).finding(words::headline(validation));
+    let problems = words::problems(validation);
+    for check in problems.iter().take(MOST_FINDINGS) {
+        let verdict = if check.verdict == Verdict::Fail { "Failed" } else { "Inconclusive" };
+        let file = match validation.scenarios.len() {
+            1 => String::new(),
+            _ => format!(" in {}", check.subject.scenario),
+        };
+        page.finding(format!(
+            "{verdict}{file}: {}. {}",
+            words::place(&check.subject),
+            words::account(check)
+        ));
+    }
+    if let more @ 1.. = problems.len().saturating_sub(MOST_FINDINGS) {
+        page.finding(format!("{more} more did not pass, and are listed below."));
+    }
+    page.warnings(&validation.warnings);
+}
+
+fn list(page: &mut Page, heading: &str, checks: &[&Checked]) {
+    page.heading(heading);
+    for (claim, checks) in by_claim(&checks[..checks.len().min(MOST_ROWS)]) {
+        page.text(format!("`{claim}`")).table(tables::each(&checks));
+    }
+    if checks.len() > MOST_ROWS {
+        page.text(format!("These are the first {MOST_ROWS}. `results.csv` has every check."));
+    }
+}

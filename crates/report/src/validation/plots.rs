@@ -1,0 +1,142 @@
+//! What was found, drawn against what was expected.
+
+use fairq_model::{Argument, Checked, Metric, Verdict};
+
+use super::{by_claim, swept_keys, words};
+use crate::figures::class_key;
+use crate::plot::{Axis, Datum, Key, Plot, Series};
+use crate::summary::{ClassNames, quantity};
+use crate::text::{distinct, grouped};
+use crate::{Point, Sweep};
+
+/// Fewer places than this make no curve.
+const LEAST_PLACES: usize = 3;
+const MOST_MARKS: usize = 2000;
+
+/// Up to `most` plots of one scenario: its errors, then its curves, those with failures first.
+pub(super) fn of(checks: &[&Checked], most: usize) -> Vec<Plot> {
+    let names = ClassNames::new(checks.iter().map(|check| check.subject.class.as_str()));
+    let claims = by_claim(checks);
+    let mut curves: Vec<Curve> = claims.iter().flat_map(|(_, checks)| curves(checks)).collect();
+    curves.sort_by_key(|curve| {
+        std::cmp::Reverse(curve.marks.iter().map(|mark| mark.1.verdict).max())
+    });
+    let plots = [errors(checks, &names)].into_iter().chain(curves.iter().map(|it| it.plot(&names)));
+    plots.filter(|plot| !plot.is_empty()).take(most).collect()
+}
+
+/// The checks of one claim that differ only in their class and in one number.
+struct Curve<'a> {
+    x: &'a str,
+    y: String,
+    /// The swept keys that are held fixed.
+    setting: String,
+    marks: Vec<(f64, &'a Checked)>,
+}
+
+fn curves<'a>(checks: &[&'a Checked]) -> Vec<Curve<'a>> {
+    let places = |key: Option<&str>| {
+        distinct(checks.iter().filter_map(|check| abscissa(check, key)).map(f64::to_bits)).len()
+    };
+    let keys = swept_keys(checks.iter().copied()).into_iter().map(Some).chain([None]);
+    let key = keys.max_by_key(|&key| places(key)).flatten();
+    let panels = grouped(checks.iter().filter_map(|&check| {
+        let (mut fixed, at): (Point, _) = (check.subject.point.clone(), key.and(check.subject.at));
+        fixed.retain(|other, _| Some(other.as_str()) != key);
+        let panel = (quantity(check.subject.metric, at), Sweep::describe(&fixed));
+        Some((panel, (abscissa(check, key)?, check)))
+    }));
+    let curve = |((y, setting), mut marks): ((String, String), Vec<(f64, &'a Checked)>)| {
+        marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let x = key.unwrap_or(argument(marks[0].1.subject.metric));
+        let is_curve = distinct(marks.iter().map(|mark| mark.0.to_bits())).len() >= LEAST_PLACES;
+        (is_curve && marks.len() <= MOST_MARKS).then_some(Curve { x, y, setting, marks })
+    };
+    panels.into_iter().filter_map(curve).collect()
+}
+
+/// The value of a swept key, or with `None` the check's `at`.
+fn abscissa(check: &Checked, key: Option<&str>) -> Option<f64> {
+    key.map_or(check.subject.at, |key| check.subject.point.get(key)?.as_f64())
+}
+
+fn argument(metric: Metric) -> &'static str {
+    match metric.argument() {
+        Some(Argument::Probability) => "level",
+        Some(Argument::Size) => "size",
+        Some(Argument::Count) => "number present",
+        _ => "time",
+    }
+}
+
+impl Curve<'_> {
+    fn plot(&self, names: &ClassNames) -> Plot {
+        let first = self.marks[0].1;
+        let values = self.marks.iter().filter_map(|(_, check)| check.value);
+        let y = match first.subject.metric.is_probability() {
+            true => Axis::log(&self.y),
+            false => Axis::suiting(&self.y, values),
+        };
+        let x = Axis::suiting(self.x, self.marks.iter().map(|mark| mark.0));
+        let setting = if self.setting.is_empty() {
+            String::new()
+        } else {
+            format!(", with {}", self.setting)
+        };
+        let mut plot = Plot::new(format!("{} against {}", self.y, self.x), x, y)
+            .with_caption(format!("`{}`{setting}.", words::claim(first)));
+        let expected = |&(x, check): &(f64, &Checked)| Some(Datum::new(x, check.expected?));
+        for (class, marks) in by_class(&self.marks, names) {
+            plot.add(
+                Series::line(class, marks.iter().filter_map(expected))
+                    .variant(Key::new(0, "expected")),
+            );
+        }
+        add_found(&mut plot, &self.marks, names, |_, value| value);
+        plot
+    }
+}
+
+/// Every check's error with its interval. Where there are very many, those that passed are thinned.
+fn errors(checks: &[&Checked], names: &ClassNames) -> Plot {
+    let stride = checks.len().div_ceil(MOST_MARKS);
+    let marks = checks.iter().enumerate().filter(|(index, check)| {
+        check.relative_error.is_some() && (index % stride == 0 || check.verdict == Verdict::Fail)
+    });
+    let marks: Vec<_> =
+        marks.map(|(index, &check)| (index as f64 + 1.0, check)).take(2 * MOST_MARKS).collect();
+    let y = Axis::linear("error of the expected value (%)").including(0.0);
+    let mut plot = Plot::new("Error of each check", Axis::linear("check, in order"), y)
+        .with_caption("The intervals hold together, and each is as it stood at its verdict.");
+    add_found(&mut plot, &marks, names, |expected, value| 100.0 * (expected / value - 1.0));
+    plot
+}
+
+/// The values found and their intervals, at the height that `place` gives from the expected value.
+fn add_found(
+    plot: &mut Plot,
+    marks: &[(f64, &Checked)],
+    names: &ClassNames,
+    place: fn(f64, f64) -> f64,
+) {
+    let datum = |&(x, check): &(f64, &Checked)| {
+        let height = |value: Option<f64>| Some(place(check.expected?, value?));
+        let (one, other) = (height(check.low)?, height(check.high)?);
+        Some(Datum::new(x, height(check.value)?).y_range(one.min(other), one.max(other)))
+    };
+    for (class, marks) in by_class(marks, names) {
+        let failed = marks.iter().filter(|(_, check)| check.verdict == Verdict::Fail);
+        plot.add(
+            Series::rings(class.clone(), failed.filter_map(datum)).variant(Key::new(0, "failed")),
+        );
+        plot.add(
+            Series::points(class, marks.iter().filter_map(datum)).variant(Key::new(0, "found")),
+        );
+    }
+}
+
+type Marks<'a> = Vec<(f64, &'a Checked)>;
+
+fn by_class<'a>(marks: &[(f64, &'a Checked)], names: &ClassNames) -> Vec<(Key, Marks<'a>)> {
+    grouped(marks.iter().filter_map(|&mark| Some((class_key(names, &mark.1.subject.class)?, mark))))
+}

@@ -1,0 +1,58 @@
+//! Verdicts for a person at a terminal.
+
+use fairq_model::{Checked, Validation};
+
+use super::{by_claim, by_scenario, tables, words};
+use crate::text::{grouped, printable, wrap};
+
+/// A scenario with more checks than this is summed up by claim.
+const MOST_LINES: usize = 60;
+const MOST_PROBLEMS: usize = 8;
+
+/// A table of verdicts, then what did not pass, and last the verdict on the whole.
+pub fn terminal(validation: &Validation) -> String {
+    let mut parts = match &by_scenario(validation)[..] {
+        [(scenario, checks)] => {
+            let title = scenario.title.as_ref().unwrap_or(&scenario.scenario);
+            [vec![wrap("", title) + &wrap("", tables::READING)], verdicts(checks)].concat()
+        }
+        _ => vec![tables::folders(validation).to_string()],
+    };
+    parts.extend(words::skipped(validation).as_ref().map(crate::terminal::notes));
+    parts.extend(problems(validation));
+    parts.push(wrap("", &words::basis(validation)) + &wrap("", &words::headline(validation)));
+    parts.join("\n")
+}
+
+fn verdicts(checks: &[&Checked]) -> Vec<String> {
+    let claims = by_claim(checks);
+    if checks.len() + 4 * claims.len() > MOST_LINES {
+        return vec![tables::claims(checks).to_string()];
+    }
+    let table =
+        |(claim, checks): &(String, Vec<_>)| format!("{}{}", wrap("", claim), tables::each(checks));
+    claims.iter().map(table).collect()
+}
+
+/// The worst checks, each group of them over the command that reproduces it.
+fn problems(validation: &Validation) -> Vec<String> {
+    let problems = words::problems(validation);
+    let shown = problems.iter().take(MOST_PROBLEMS).map(|&check| (&check.reproduce, check));
+    let mut parts = Vec::new();
+    for (command, checks) in grouped(shown) {
+        let mut text = String::new();
+        for check in checks {
+            let place = format!("{}: {}", check.subject.scenario, words::place(&check.subject));
+            text += &wrap(&format!("{} ", words::tally(&[check])), &place);
+            text += &wrap("  claim: ", &words::claim(check));
+            text += &wrap("  ", &words::account(check));
+        }
+        // On one line, however long, so that it can be pasted.
+        text.extend(command.iter().map(|command| format!("  reproduce: {}\n", printable(command))));
+        parts.push(text);
+    }
+    if let more @ 1.. = problems.len().saturating_sub(MOST_PROBLEMS) {
+        parts.push(format!("{more} more did not pass. `--format csv` lists every check.\n"));
+    }
+    parts
+}

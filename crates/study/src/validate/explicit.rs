@@ -1,0 +1,205 @@
+//! The claims of `[[check]]` tables.
+
+use fairq_input::{Against, Check, Expected, Location};
+use fairq_model::number::brief;
+use fairq_model::{ALL, Argument, Monitor, Queue, Row};
+use serde_json::{Map, Value};
+
+use super::claim::{Claim, Reference, Span};
+use super::plan::Plan;
+use super::rule::Rule;
+use super::solver::Solver;
+use super::{OwnFormula, Question, Result, ValidateOptions, table};
+use crate::Quantity;
+
+pub(super) fn add(
+    plan: &mut Plan,
+    checks: &[Check],
+    options: &ValidateOptions,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let mut reader = Reader { plan, options, solver: Solver::new(monitor), sets: vec![Map::new()] };
+    checks.iter().try_for_each(|check| reader.add(check))
+}
+
+struct Reader<'a> {
+    plan: &'a mut Plan,
+    options: &'a ValidateOptions<'a>,
+    solver: Solver<'a>,
+    /// The keys by which each of the plan's scenarios differs from the first.
+    sets: Vec<Map<String, Value>>,
+}
+
+impl Reader<'_> {
+    fn queue(&self) -> &Queue {
+        &self.plan.systems[0].queue
+    }
+
+    fn add(&mut self, check: &Check) -> Result<()> {
+        let classes = match &check.class {
+            Some(name) => vec![position(self.queue(), name, &check.location)?],
+            None => (0..self.queue().classes().len()).map(Some).collect(),
+        };
+        let of =
+            |class| check.at.iter().map(move |&at| Quantity { class, metric: check.metric, at });
+        let quantities: Vec<Quantity> = classes.into_iter().flat_map(of).collect();
+        let references = self.references(check, &quantities)?;
+        let truths =
+            check.is_solved.then(|| self.solve(0, None, &quantities, check)).transpose()?;
+        let (source, text) = self.describe(check);
+        if source == "method" && truths.iter().flatten().any(|row| row.method == text) {
+            let cause = format!("`{text}` gives the true value too, so this check cannot fail");
+            return Err(check.location.error(cause, "take `using` out, to test it by simulation"));
+        }
+        for (index, (quantity, reference)) in quantities.into_iter().zip(references).enumerate() {
+            let mut rule = Rule::new(self.queue(), quantity);
+            (rule.expect, rule.tolerance) = (check.expect, check.tolerance);
+            rule.resolution = check.resolution.or(self.options.resolution);
+            let mut subject = self.plan.subject(quantity, source, &text);
+            subject.name.clone_from(&check.name);
+            let solved = truths.as_ref().map(|rows| rows[index].clone());
+            self.plan.add(Claim { subject, quantity, reference, rule, solved });
+        }
+        Ok(())
+    }
+
+    fn references(&mut self, check: &Check, quantities: &[Quantity]) -> Result<Vec<Reference>> {
+        let each = |find: &dyn Fn(Quantity) -> Result<Reference>| -> Result<Vec<Reference>> {
+            quantities.iter().copied().map(find).collect()
+        };
+        let exact = |value| Reference::Known(Span::exact(value));
+        if let Some(formula) = &self.options.formula {
+            return each(&|quantity| self.call(formula, quantity).map(exact));
+        }
+        match &check.expected {
+            Expected::Value(value) => each(&|_| Ok(exact(*value))),
+            Expected::Formula(formula) => each(&|Quantity { class, at, .. }| {
+                formula.evaluate(self.queue(), class, at).map(exact)
+            }),
+            Expected::Table(rows) => {
+                each(&|quantity| table::look_up(rows, self.plan, quantity, &check.location))
+            }
+            Expected::Method(name) => {
+                let rows = self.solve(0, Some(name), quantities, check)?;
+                Ok(rows.iter().map(|row| Reference::Known(Span::of(row))).collect())
+            }
+            Expected::Against(against) => self.seconds(check, against, quantities),
+            _ => Err(check.location.error("this kind of check is not known", "update fairq")),
+        }
+    }
+
+    fn call(&self, formula: &OwnFormula, quantity: Quantity) -> Result<f64> {
+        let (queue, Quantity { class, at, .. }) = (self.queue(), quantity);
+        let answer = (formula.function)(&Question { queue, class, at, point: &self.plan.point });
+        let fault = match answer {
+            Ok(value) if !value.is_nan() => return Ok(value),
+            Ok(_) => "it gives NaN".to_owned(),
+            Err(fault) => fault,
+        };
+        let cause =
+            format!("the formula fails for class `{}`: {fault}", quantity.class_name(queue));
+        Err(fairq_input::InputError::new(&self.plan.name, cause, "make it return a number"))
+    }
+
+    fn solve(
+        &mut self,
+        system: usize,
+        method: Option<&str>,
+        quantities: &[Quantity],
+        check: &Check,
+    ) -> Result<Vec<Row>> {
+        self.solver.rows((system, &self.plan.systems[system]), method, quantities, &check.location)
+    }
+
+    fn seconds(
+        &mut self,
+        check: &Check,
+        against: &Against,
+        own: &[Quantity],
+    ) -> Result<Vec<Reference>> {
+        let system = self.system(against, &check.location)?;
+        let (mut quantities, mut factors) = (Vec::new(), Vec::new());
+        for &quantity in own {
+            let (queue, second) = (self.queue(), &self.plan.systems[system].queue);
+            let name = against.class.as_deref().unwrap_or(quantity.class_name(queue));
+            let class = position(second, name, &check.location)?;
+            let at = second_at(against, queue, quantity)?;
+            quantities.push(Quantity { class, metric: against.metric, at });
+            factors.push(against.factor.evaluate(queue, quantity.class, quantity.at)?);
+        }
+        if system == 0 && quantities == own {
+            let cause = "this compares a quantity with itself";
+            return Err(check.location.error(cause, "give `against` a `set`, `metric` or `class`"));
+        }
+        if check.is_solved {
+            let rows = self.solve(system, None, &quantities, check)?;
+            let known = |(row, factor)| Reference::Known(Span::of(row).times(factor));
+            return Ok(rows.iter().zip(factors).map(known).collect());
+        }
+        let simulated = |(quantity, factor)| Reference::Simulated { system, quantity, factor };
+        Ok(quantities.into_iter().zip(factors).map(simulated).collect())
+    }
+
+    /// The place of the second scenario in the plan. Checks that set the same keys share one.
+    fn system(&mut self, against: &Against, location: &Location) -> Result<usize> {
+        if let Some(system) = self.sets.iter().position(|set| *set == against.set) {
+            return Ok(system);
+        }
+        // An overload here is a fault in the check, and no reason to pass over the point.
+        let scenario = against.document.scenario().map_err(|error| {
+            location.error(format!("in the second scenario, {}", error.cause()), error.remedy())
+        })?;
+        self.plan.systems.push(scenario);
+        self.sets.push(against.set.clone());
+        Ok(self.sets.len() - 1)
+    }
+
+    fn describe(&self, check: &Check) -> (&'static str, String) {
+        match &check.expected {
+            _ if self.options.formula.is_some() => ("function", String::new()),
+            Expected::Formula(formula) => ("formula", formula.text().to_owned()),
+            Expected::Value(value) => ("value", value.to_string()),
+            Expected::Method(name) => ("method", name.clone()),
+            Expected::Table(table) => ("table", table.name.clone()),
+            Expected::Against(against) => ("against", second_in_words(against)),
+            _ => ("", String::new()),
+        }
+    }
+}
+
+fn position(queue: &Queue, name: &str, location: &Location) -> Result<Option<usize>> {
+    match queue.classes().iter().position(|class| class.name == name) {
+        None if name != ALL => {
+            Err(location.error(format!("there is no class `{name}`"), "name a class, or `all`"))
+        }
+        position => Ok(position),
+    }
+}
+
+fn second_at(against: &Against, queue: &Queue, own: Quantity) -> Result<Option<f64>> {
+    let Some(argument) = against.metric.argument() else { return Ok(None) };
+    let Some(formula) = &against.at else { return Ok(own.at) };
+    let at = formula.evaluate(queue, own.class, own.at)?;
+    let (fits, remedy) = match argument {
+        Argument::Probability => (at > 0.0 && at < 1.0, "a level lies between 0 and 1"),
+        Argument::Count => (at.fract() == 0.0 && (0.0..1e15).contains(&at), "give a whole number"),
+        _ => ((0.0..=1e60).contains(&at), "give a number from 0 to 1e60"),
+    };
+    let cause = format!("`{}` cannot be taken at {}", against.metric, brief(at));
+    fits.then_some(Some(at)).ok_or_else(|| formula.location().error(cause, remedy))
+}
+
+/// `load * sojourn_tail with policy = dps`.
+fn second_in_words(against: &Against) -> String {
+    let mut words = match against.factor.text() {
+        "1" => against.metric.to_string(),
+        factor if factor.contains(['+', '-']) => format!("({factor}) * {}", against.metric),
+        factor => format!("{factor} * {}", against.metric),
+    };
+    words.extend(against.at.iter().map(|at| format!(" at {}", at.text())));
+    words.extend(against.class.iter().map(|class| format!(" of {class}")));
+    if !against.set.is_empty() {
+        words += &format!(" with {}", super::record::assignments(&against.set));
+    }
+    words
+}

@@ -1,0 +1,76 @@
+//! The claims of a scenario with no checks: every true value that `solve` gives.
+
+use fairq_analytic::{Effort, SolveError, SolveOptions, solve};
+use fairq_input::InputError;
+use fairq_model::{Measure, Metric, Monitor, Row, Scenario};
+
+use super::claim::{Claim, Reference, Span};
+use super::plan::Plan;
+use super::rule::Rule;
+use super::{Result, ValidateOptions, roughly};
+use crate::Quantity;
+
+const GRID_POINTS: u32 = 12;
+/// A point of a grid that nobody asked for is kept if its probability is this far from 0 and 1.
+const LEAST_PROBABILITY: f64 = 0.005;
+
+pub(super) fn add(plan: &mut Plan, options: &ValidateOptions, monitor: &dyn Monitor) -> Result<()> {
+    let scenario = plan.systems[0].clone();
+    let mut rows = truths(&scenario, &SolveOptions::default(), monitor)?;
+    rows.extend(distributions(&scenario, &rows, monitor)?);
+    let classes = scenario.queue.classes();
+    let mut claims: Vec<Claim> = Vec::new();
+    for row in rows {
+        let class = classes.iter().position(|class| class.name == row.class);
+        let quantity = Quantity { class, metric: row.metric, at: row.at };
+        let mut rule = Rule::new(&scenario.queue, quantity);
+        rule.resolution = options.resolution;
+        let subject = plan.subject(quantity, "method", &row.method);
+        let reference = Reference::Known(Span::of(&row));
+        claims.push(Claim { subject, quantity, reference, rule, solved: None });
+    }
+    claims.sort_by_key(|claim| (claim.quantity.class.unwrap_or(usize::MAX), claim.quantity.metric));
+    claims.into_iter().for_each(|claim| plan.add(claim));
+    Ok(())
+}
+
+fn truths(scenario: &Scenario, options: &SolveOptions, monitor: &dyn Monitor) -> Result<Vec<Row>> {
+    let solved = solve(scenario, options, monitor).map_err(|error| match error {
+        SolveError::Interrupted(interrupted) => interrupted.into(),
+        _ => InputError::new("", error.to_string(), error.remedy().unwrap_or_default()),
+    });
+    let mut rows = solved?.rows;
+    rows.retain(|row| row.kind.is_truth() && row.value.is_some());
+    Ok(rows)
+}
+
+/// Tails and the law of the number present, on grids scaled by `means`, where the scenario lists
+/// no points of its own and the formulas are affordable.
+fn distributions(scenario: &Scenario, means: &[Row], monitor: &dyn Monitor) -> Result<Vec<Row>> {
+    let range = |metric| {
+        let values = means.iter().filter(|row| row.metric == metric).filter_map(|row| row.value);
+        let finite = values.filter(|value| value.is_finite() && *value > 0.0);
+        Some((finite.clone().reduce(f64::min)?, finite.reduce(f64::max)?))
+    };
+    let (mut gridded, mut metrics) = (Scenario::new(scenario.queue.clone()), Vec::new());
+    let Measure { tail_at, numbers, .. } = &scenario.measure;
+    if let Some((least, most)) = range(Metric::MeanSojourn).filter(|_| tail_at.is_empty()) {
+        gridded.measure.tail_at = geometric(least / 8.0, most * 6.0).map(roughly).collect();
+        metrics.extend([Metric::SojournTail, Metric::WaitTail]);
+    }
+    if let Some((_, most)) = range(Metric::MeanNumber).filter(|_| numbers.is_empty()) {
+        let counts = geometric(1.0, 4.0 * most + 4.0).map(|count| count.round() as u64 - 1);
+        gridded.measure.numbers = counts.collect();
+        metrics.push(Metric::NumberProbability);
+    }
+    let mut options = SolveOptions::default();
+    (options.effort, options.only) = (Effort::Moderate, Some(metrics));
+    let mut rows = truths(&gridded, &options, monitor)?;
+    rows.retain(|row| row.value.is_some_and(|p| p.min(1.0 - p) >= LEAST_PROBABILITY));
+    Ok(rows)
+}
+
+fn geometric(first: f64, last: f64) -> impl Iterator<Item = f64> {
+    let steps = f64::from(GRID_POINTS - 1);
+    (0..GRID_POINTS).map(move |step| first * (last / first).powf(f64::from(step) / steps))
+}

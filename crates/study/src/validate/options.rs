@@ -1,0 +1,107 @@
+//! What a caller can ask of [`validate`](super::validate).
+
+use fairq_input::InputError;
+use fairq_model::number::brief;
+use fairq_model::{Queue, Scenario};
+use fairq_sim::{Policy, Random};
+use serde_json::{Map, Value};
+
+use super::Result;
+use crate::Simulation;
+
+type Function<'a> = dyn Fn(&Question) -> std::result::Result<f64, String> + Sync + 'a;
+type Simulate<'a> = dyn Fn(&Scenario) -> Simulation + Sync + 'a;
+
+/// How strict to be, and what to test besides the documents' own checks.
+#[non_exhaustive]
+pub struct ValidateOptions<'a> {
+    /// The most that the chance of any false failure may be; 0.001 by default.
+    pub false_failure_rate: f64,
+    /// The relative half-width that a pass needs, for checks that give none of their own.
+    pub resolution: Option<f64>,
+    /// Test this point of each sweep alone. The first is 1.
+    pub point: Option<usize>,
+    /// The flags by which the documents differ from their files, for commands that reproduce.
+    pub flags: Vec<String>,
+    /// A function to test in place of the documents' checks.
+    pub formula: Option<OwnFormula<'a>>,
+    pub(super) simulate: Option<Box<Simulate<'a>>>,
+}
+
+impl Default for ValidateOptions<'_> {
+    fn default() -> Self {
+        let (resolution, point, flags, formula, simulate) = Default::default();
+        Self { false_failure_rate: 0.001, resolution, point, flags, formula, simulate }
+    }
+}
+
+impl ValidateOptions<'_> {
+    /// Simulates a policy of your own, and holds it to what is claimed of the scenario's.
+    ///
+    /// The second simulation of an `against` keeps its built-in policy.
+    pub fn with_policy<P: Policy + 'static>(
+        self,
+        policy: impl Fn(&Queue, Random) -> P + Clone + Send + Sync + 'static,
+    ) -> Self {
+        let simulate = move |scenario: &Scenario| {
+            let (policy, queue) = (policy.clone(), scenario.queue.clone());
+            Simulation::with_policy(scenario, move |random| policy(&queue, random))
+        };
+        Self { simulate: Some(Box::new(simulate)), ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let refuse = |what, value, remedy| {
+            Err(InputError::new("", format!("the {what} cannot be {}", brief(value)), remedy))
+        };
+        // Below this, a share of the rate is lost when it is taken from 1.
+        if !(1e-12..1.0).contains(&self.false_failure_rate) {
+            let remedy = "give a chance from 1e-12 to below 1, such as 0.001";
+            return refuse("false-failure rate", self.false_failure_rate, remedy);
+        }
+        match self.resolution.filter(|&given| !(given > 0.0 && given.is_finite())) {
+            Some(given) => refuse("resolution", given, "give a fraction, such as 0.01 for 1%"),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A formula that is a function of the caller's.
+pub struct OwnFormula<'a> {
+    pub(super) check: Map<String, Value>,
+    pub(super) function: Box<Function<'a>>,
+}
+
+impl<'a> OwnFormula<'a> {
+    /// `check` has the keys of a `[[check]]` but for its expected value, which `function` gives.
+    ///
+    /// The function is called from any thread, before anything is simulated. An error from it, or
+    /// NaN, ends the validation.
+    pub fn new(
+        check: Map<String, Value>,
+        function: impl Fn(&Question) -> std::result::Result<f64, String> + Sync + 'a,
+    ) -> Self {
+        Self { check, function: Box::new(function) }
+    }
+}
+
+/// What an [`OwnFormula`] is asked.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Question<'a> {
+    /// The system at this point of the sweep.
+    pub queue: &'a Queue,
+    /// The position of the class; `None` for all jobs together.
+    pub class: Option<usize>,
+    /// Where the metric is taken, if it takes an argument.
+    pub at: Option<f64>,
+    /// The value of each swept key.
+    pub point: &'a Map<String, Value>,
+}
+
+impl Question<'_> {
+    /// The variables that a check's `formula` has for this class, by name. `all` has no weight.
+    pub fn variables(&self) -> Vec<(&'static str, f64)> {
+        fairq_input::Formula::variables(self.queue, self.class, self.at)
+    }
+}

@@ -1,0 +1,119 @@
+//! Finding a claim's row in a table from another program.
+
+use fairq_input::{Location, RowTable, TableRow};
+use fairq_model::Kind;
+use fairq_model::number::brief;
+use serde_json::Value;
+
+use super::claim::{Reference, Span};
+use super::plan::Plan;
+use super::{Result, record};
+use crate::Quantity;
+
+/// Keys match but for rounding or, if no row does, to the six digits that many programs print.
+const CLOSENESS: [f64; 2] = [1e-12, 1e-5];
+/// The level of a table's intervals, unless it gives its own.
+const USUAL_CONFIDENCE: f64 = 0.95;
+
+pub(super) fn look_up(
+    table: &RowTable,
+    plan: &Plan,
+    quantity: Quantity,
+    location: &Location,
+) -> Result<Reference> {
+    let mut found = CLOSENESS.iter().map(|&closeness| matching(table, plan, quantity, closeness));
+    let Some(mut rows) = found.find(|rows| !rows.is_empty()) else {
+        let cause = format!("{} has no row for {}", table.name, in_words(plan, quantity));
+        return Err(location.error(cause, "add the row, or narrow the check with `class` and `at`"));
+    };
+    // The output of `solve` has approximations beside the true value.
+    let is_rough = |found: &&TableRow| matches!(found.row.kind, Kind::Approximation | Kind::Limit);
+    if !rows.iter().all(is_rough) {
+        rows.retain(|found| !is_rough(found));
+    }
+    let TableRow { row, point, location, .. } = rows[0];
+    let refuse = |fault: &str, remedy| {
+        Err(location.error(format!("the row for {} {fault}", in_words(plan, quantity)), remedy))
+    };
+    let span = Span::of(row);
+    if let Some(other) = rows.iter().find(|other| other.row.value != row.value) {
+        let remedy = "keep one, or tell them apart by a column for each swept key";
+        refuse(&format!("has another value at {}", other.location), remedy)
+    } else if row.value.is_none() {
+        refuse("has no value", "fill it in, or narrow the check with `class` and `at`")
+    } else if !(span.low..=span.high).contains(&span.value) {
+        refuse("has a value outside its `low` and `high`", "give the ends of an interval around it")
+    } else if let (Kind::Estimate, Some(Value::String(code))) = (row.kind, point.get("warning")) {
+        refuse(&format!("is not to be trusted (`{code}`)"), "make the table from a longer run")
+    } else if row.kind == Kind::Estimate && span.half_width() > 0.0 {
+        Ok(Reference::Estimated { span, confidence: table.confidence.unwrap_or(USUAL_CONFIDENCE) })
+    } else {
+        Ok(Reference::Known(span))
+    }
+}
+
+fn matching<'a>(
+    table: &'a RowTable,
+    plan: &Plan,
+    quantity: Quantity,
+    closeness: f64,
+) -> Vec<&'a TableRow> {
+    let class = quantity.class_name(&plan.systems[0].queue);
+    let is_at_point = |(key, cell): (&String, &Value)| {
+        setting(plan, key).is_none_or(|own| is_same(&own, cell, closeness))
+    };
+    let matches = |TableRow { row, point, .. }: &&TableRow| {
+        row.metric == quantity.metric
+            && row.class == class
+            && is_same(&row.at.into(), &quantity.at.into(), closeness)
+            && point.iter().all(is_at_point)
+    };
+    table.rows.iter().filter(matches).collect()
+}
+
+/// The scenario's value for a column, swept or not; `None` if the column is none of its keys.
+fn setting(plan: &Plan, key: &str) -> Option<Value> {
+    let scenario = &plan.systems[0];
+    let within = |table: &Value, dotted: &str| {
+        dotted.split('.').try_fold(table, |table, name| table.get(name)).cloned()
+    };
+    let of_class = |class: &Value| {
+        let rest = key.strip_prefix("class.")?;
+        let rest = rest.strip_prefix(class["name"].as_str()?).or(rest.strip_prefix('*'))?;
+        within(class, rest.strip_prefix('.')?)
+    };
+    match key {
+        _ if plan.point.contains_key(key) => plan.point.get(key).cloned(),
+        "load" => Some(scenario.queue.load().into()),
+        "policy" | "capacity" | "limit" => within(&scenario.echo, key),
+        _ => within(&scenario.echo["parameters"], key.trim_start_matches("parameters."))
+            .or_else(|| scenario.echo["class"].as_array()?.iter().find_map(of_class)),
+    }
+}
+
+fn is_same(own: &Value, cell: &Value, closeness: f64) -> bool {
+    match (own, cell) {
+        (Value::Number(_), Value::Number(_)) => (own.as_f64().zip(cell.as_f64()))
+            .is_some_and(|(own, cell)| (own - cell).abs() <= closeness * own.abs()),
+        (Value::String(own), Value::String(cell)) => own.eq_ignore_ascii_case(cell.trim()),
+        (Value::Null, Value::String(cell)) => cell.is_empty(),
+        (Value::Array(own), Value::Array(cell)) => {
+            own.len() == cell.len() && own.iter().zip(cell).all(|(a, b)| is_same(a, b, closeness))
+        }
+        (Value::Object(own), Value::Object(cell)) => {
+            let has = |(key, own)| cell.get(key).is_some_and(|cell| is_same(own, cell, closeness));
+            own.len() == cell.len() && own.iter().all(has)
+        }
+        _ => own == cell,
+    }
+}
+
+fn in_words(plan: &Plan, quantity: Quantity) -> String {
+    let class = quantity.class_name(&plan.systems[0].queue);
+    let mut words = format!("`{}` of class `{class}`", quantity.metric);
+    words.extend(quantity.at.map(|at| format!(" at {}", brief(at))));
+    if !plan.point.is_empty() {
+        words += &format!(" with {}", record::assignments(&plan.point));
+    }
+    words
+}
