@@ -87,6 +87,10 @@ fn read_with(cell: &str, decimal: char) -> Option<Wide> {
         }
     }
     match rest.strip_prefix(decimal) {
+        // In `1, 2` the comma separates.
+        Some(fraction) if decimal == ',' && (first.is_empty() || fraction.is_empty()) => {
+            return None;
+        }
         Some(fraction) => plain.extend([".", fraction]),
         None if rest.is_empty() || rest.starts_with(['e', 'E']) => plain.push_str(rest),
         None => return None,

@@ -13,7 +13,8 @@ pub(super) fn detect(head: &VecDeque<Line>) -> u8 {
         return declared;
     }
     let [tabs, spaces, others @ ..] = b"\t |,;".map(|separator| Reading::of(head, separator));
-    let most = others.iter().chain([&tabs, &spaces]).map(|it| it.rows().count()).max().unwrap_or(0);
+    let counts = others.iter().chain([&tabs]).map(|reading| reading.rows().count());
+    let most = counts.fold(spaces.rows().filter(|row| is_plain(row)).count(), usize::max);
     if most == 0 && !spaces.records.iter().any(|row| row.cells().any(is_value)) {
         // With no row to go by, errors should still show the header's columns.
         let is_used =
@@ -27,11 +28,18 @@ pub(super) fn detect(head: &VecDeque<Line>) -> u8 {
         return if spaces.rows().any(is_untabbed) { SPACES } else { b'\t' };
     }
     match others.into_iter().filter(is_likely).max_by_key(Reading::value_bytes) {
-        Some(best) if best.separator != b',' || !spaces.has_only_decimal_commas() => best.separator,
+        Some(best) if best.separator != b',' || !spaces.has_decimal_commas() => best.separator,
         // One column, whose date-times hold a space.
         None if spaces.rows().any(|row| dates::is_date(row.line.text.trim())) => b'\t',
         _ => SPACES,
     }
+}
+
+/// Titles and free text have spaces and numbers too. They must not count as rows between spaces.
+fn is_plain(row: &Record) -> bool {
+    let values = row.cells().filter(|cell| is_value(cell)).count();
+    values * 2 >= row.spans.len()
+        && row.cells().all(|cell| is_value(cell) || !cell.contains([',', ';', '|']))
 }
 
 /// The separator of Excel's `sep=;` line.
@@ -58,12 +66,14 @@ impl Reading {
         self.rows().flat_map(Record::cells).filter(|cell| is_value(cell)).map(str::len).sum()
     }
 
-    /// As in `10000 0,15`.
-    fn has_only_decimal_commas(&self) -> bool {
+    /// Whether the commas are as in `10000 0,15`, leaving aside a title's.
+    fn has_decimal_commas(&self) -> bool {
         let with_commas = || self.records.iter().filter(|record| record.line.text.contains(','));
-        with_commas().next().is_some()
-            && with_commas().all(|row| {
-                row.spans.len() > 1 && row.cells().all(|it| !it.contains(',') || is_number(it))
-            })
+        let is_decimal =
+            |row: &&Record| row.cells().find(|it| it.contains(',')).is_some_and(is_number);
+        let decimals = with_commas().filter(is_decimal).count();
+        decimals > 0
+            && decimals * 2 >= with_commas().count()
+            && with_commas().all(|row| row.spans.len() > 1)
     }
 }

@@ -46,6 +46,8 @@ fn every_layout_of_a_cdf_gives_the_same_distribution() {
     for text in [
         "10 0.25\n30 0.75\n2000 1",
         "Cumulative size distribution\n10 0.25\n30 0.75\n2000 1",
+        "10, 0.25\n30, 0.75\n2000, 1",
+        "Week 3, site 2\n\n10 0,25\n30 0,75\n2000 1",
         "10 25\n30 75\n2000 100\n",
         "10\t25%\n30\t75%\n2000\t100%\n",
         "266.25\n10 0.25\n30 0.75\n2000 1\n",

@@ -2,6 +2,7 @@
 
 mod checks;
 mod data_files;
+mod dialects;
 mod documents;
 mod fuzz;
 mod mistakes;

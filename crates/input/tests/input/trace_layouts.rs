@@ -63,6 +63,8 @@ fn columns_by_name_position_and_expression() {
             "t / 1000",
             "in.n",
         ),
+        ("10, 6\n12, 8", "c1", "c2"),
+        ("Week 3, site 2\n\nid,t,n\njob 1,10,6\njob 2,12,8", "t", "n"),
         ("[10, 6]\n[12, 8]", "c1", "c2"),
         ("t\n10\n12\n", "t", "t - 4"),
     ] {
