@@ -46,10 +46,11 @@ pub use fairq_model::{
     ALL, Argument, Arrivals, Class, ClassOverview, Discipline, Distribution, Estimator,
     Interrupted, Invalid, Kind, Law, Measure, Metric, Monitor, Overview, Queue, QueueBuilder,
     Results, Row, RunSettings, Scenario, Schedule, Share, Skipped, Trace, TraceJob, Unwatched,
-    VERSION, Warning, distribution,
+    VERSION, Warning, distribution, optimum,
 };
 pub use fairq_model::{Checked, Expect, Subject, Unchecked, Validated, Validation, Verdict};
 pub use fairq_sim::Served;
+pub use fairq_study::{Evaluation, OptimizeOptions, optimize};
 pub use fairq_study::{OwnFormula, Question, ValidateOptions, validate};
 pub use fairq_study::{Replay, ReplayError, ReplaySettings, Run, Speed, replay, run, run_with};
 pub use find::find_scenarios;
@@ -63,6 +64,7 @@ pub mod policy {
 pub mod report {
     pub use fairq_report::csv::rows as write_csv;
     pub use fairq_report::json::write as write_json;
+    pub use fairq_report::optimum::table as optimum_table;
     pub use fairq_report::terminal::results as table;
     pub use fairq_report::validation::{junit, terminal as verdicts};
 }

@@ -8,6 +8,7 @@ mod invalid;
 mod metric;
 mod monitor;
 pub mod number;
+pub mod optimum;
 mod queue;
 mod results;
 mod row;

@@ -15,6 +15,7 @@ pub mod digits;
 pub mod figures;
 mod folder;
 pub mod json;
+pub mod optimum;
 mod page;
 pub mod plot;
 pub mod summary;

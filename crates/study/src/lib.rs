@@ -1,9 +1,11 @@
 //! Where simulation and formulas meet: runs, replays, validation, campaigns and optimisation.
 
+mod optimize;
 mod replay;
 mod run;
 mod validate;
 
+pub use optimize::{Evaluation, OptimizeOptions, optimize};
 pub use replay::{Replay, ReplayError, ReplaySettings, Speed, replay};
 pub use run::{Measured, Quantity, Run, Simulation, run, run_with};
 pub use validate::{OwnFormula, Question, ValidateOptions, validate};

@@ -13,6 +13,8 @@ pub enum Effort {
     /// Whatever is quick, and whatever `[measure]` or the options ask for, however slow.
     #[default]
     Ordinary,
+    /// Whatever takes at most about this many nanoseconds for each metric, asked for or not.
+    Within(u64),
 }
 
 /// Which methods to use, and for what.

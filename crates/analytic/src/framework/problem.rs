@@ -80,6 +80,7 @@ impl Problem<'_> {
             Effort::Cheap if derive::MEANS.contains(&metric) => CHEAP_MEANS_WORK,
             Effort::Cheap => CHEAP_WORK,
             Effort::Moderate => MEANS_WORK,
+            Effort::Within(work) => work as f64,
             _ if self.is_asked(metric) => f64::INFINITY,
             _ if derive::MEANS.contains(&metric) => MEANS_WORK,
             _ => UNASKED_WORK,
@@ -101,6 +102,7 @@ impl Problem<'_> {
     pub fn afford_unless_named(&self, work: f64) -> Outcome {
         let budget = match self.effort() {
             Effort::Cheap => CHEAP_MEANS_WORK,
+            Effort::Within(work) => work as f64,
             _ if self.is_named() => f64::INFINITY,
             _ => MEANS_WORK,
         };

@@ -63,6 +63,15 @@ pub struct Output {
 }
 
 impl Output {
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Whether there is a folder to fill, and so a page to draw.
+    pub fn is_stored(&self) -> bool {
+        self.folder.is_some()
+    }
+
     /// Prints `answer`, and then its warnings, where they are seen last.
     pub fn print(&self, answer: &impl Answer) -> Result<()> {
         console::print(|out| answer.write(self.format, out))?;

@@ -82,6 +82,11 @@ impl Page {
         self.push(Block::Text(text.into()))
     }
 
+    /// Adds text to be copied as it stands.
+    pub fn code(&mut self, text: impl Into<String>) -> &mut Self {
+        self.push(Block::Code(text.into()))
+    }
+
     /// Adds a table, unless it is empty. A long one is cut short, and says so.
     pub fn table(&mut self, table: Table) -> &mut Self {
         if table.is_empty() { self } else { self.push(Block::Table(table)) }

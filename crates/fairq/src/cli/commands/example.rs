@@ -12,8 +12,15 @@ macro_rules! examples {
 }
 
 /// Copies of `configs/*.toml`, because a packaged crate holds only its own folder.
-const EXAMPLES: &[(&str, &str)] =
-    &examples!["two-classes", "link", "heavy-tails", "renewal", "worker-pools", "load-sweep"];
+const EXAMPLES: &[(&str, &str)] = &examples![
+    "two-classes",
+    "link",
+    "heavy-tails",
+    "renewal",
+    "worker-pools",
+    "load-sweep",
+    "latency-targets"
+];
 
 /// List the built-in scenarios, or print one
 #[derive(Debug, clap::Args)]

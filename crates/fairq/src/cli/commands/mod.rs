@@ -2,6 +2,7 @@
 
 mod completions;
 mod example;
+mod optimize;
 mod replay;
 mod run;
 mod schema;
@@ -16,6 +17,7 @@ pub enum Command {
     Replay(replay::Args),
     Solve(solve::Args),
     Validate(validate::Args),
+    Optimize(optimize::Args),
     Example(example::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -28,6 +30,7 @@ impl Command {
             Self::Replay(args) => args.execute(),
             Self::Solve(args) => args.execute(),
             Self::Validate(args) => args.execute(),
+            Self::Optimize(args) => args.execute(),
             Self::Example(args) => args.execute(),
             Self::Schema(args) => args.execute(),
             Self::Completions(args) => args.execute(),

@@ -1,0 +1,92 @@
+//! `fairq optimize`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use fairq_model::Warning;
+use fairq_model::optimum::Optimum;
+use fairq_report::{csv, json, optimum};
+use fairq_study::{Evaluation, OptimizeOptions};
+
+use crate::cli::flags::{MeasureFlags, ModelFlags, RunFlags, number};
+use crate::cli::output::{Answer, Format, OutputFlags};
+use crate::cli::progress::Progress;
+use crate::cli::source::Source;
+use crate::cli::{Result, Status, console};
+
+/// Find the weights that meet each target, at the least cost to the rest
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A scenario in TOML or JSON, with its targets; - reads standard input
+    file: PathBuf,
+
+    /// The most that the largest weight may be, as a multiple of the smallest
+    #[arg(long, value_name = "RATIO", value_parser = number, allow_negative_numbers = true)]
+    #[arg(default_value_t = OptimizeOptions::default().max_ratio)]
+    max_ratio: f64,
+
+    /// Where the search gets its numbers
+    #[arg(long, value_enum, default_value_t)]
+    by: By,
+
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    run: RunFlags,
+    #[command(flatten)]
+    measure: MeasureFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+#[derive(Debug, Clone, Copy, Default, clap::ValueEnum)]
+enum By {
+    /// Formulas where they apply and are quick enough, else simulation
+    #[default]
+    Auto,
+    /// Formulas, however slow
+    Formula,
+    /// Simulation, even where a formula applies
+    Simulation,
+}
+
+impl Args {
+    pub fn execute(self) -> Result<Status> {
+        let source = Source::open(&self.file, &[&self.model, &self.run, &self.measure])?;
+        let output = self.output.open(&source.inputs)?;
+        let mut options = OptimizeOptions::default();
+        options.max_ratio = self.max_ratio;
+        options.curves = output.is_stored();
+        options.evaluation = match self.by {
+            By::Auto => Evaluation::Auto,
+            By::Formula => Evaluation::Formula,
+            By::Simulation => Evaluation::Simulation,
+        };
+        let found = fairq_study::optimize(&source.document, &options, &Progress::new("searching"))?;
+        output.print(&found)?;
+        if output.format() == Format::Csv {
+            // The rows have no column for them.
+            console::remark(&optimum::weights(&found));
+        }
+        output.store(&found, || Ok(source.titled(optimum::page(&found))))?;
+        Ok(match found.feasible {
+            Some(true) => Status::Done,
+            Some(false) => Status::Failed,
+            None => Status::Inconclusive,
+        })
+    }
+}
+
+impl Answer for Optimum {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => out.write_all(optimum::table(self).as_bytes()),
+            Format::Json => json::write(out, self),
+            Format::Csv => csv::rows(out, &self.results.rows),
+        }
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.results.warnings.clone()
+    }
+}

@@ -1,0 +1,229 @@
+//! What the search for weights returns.
+
+use serde::{Serialize, Serializer};
+
+use crate::number::json;
+use crate::{Discipline, Results, Row};
+
+/// The outcome of `optimize`. It serialises to that command's JSON output.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// Whether the weights meet every target; `None` when the confirmation could not tell.
+    pub feasible: Option<bool>,
+    /// The same in more detail.
+    pub status: Status,
+    /// By class name, the smallest 1. Where the targets are not met, those that come closest.
+    #[serde(serialize_with = "as_map")]
+    pub weights: Vec<(String, f64)>,
+    /// The most that the largest weight was allowed to be.
+    pub max_ratio: f64,
+    /// Whether the search ran on simulations, and not on formulas.
+    pub simulated: bool,
+    /// What was minimised.
+    pub objective: Objective,
+    /// Whether no weights can change the objective, so that the most even ones were sought.
+    pub flat: bool,
+    /// Each target, in the order written.
+    pub targets: Vec<TargetResult>,
+    /// Why the targets are not met.
+    pub conflicts: Vec<Conflict>,
+    /// The same queue with every weight 1; `None` for a lone class.
+    pub equal_weights: Option<Baseline>,
+    /// Strict priority in the order of the weights; `None` for a lone class.
+    pub strict_priority: Option<Baseline>,
+    /// Whether the condition of Osipova (2008) holds; `None` outside its model.
+    pub osipova: Option<bool>,
+    /// The rows at these weights.
+    #[serde(flatten)]
+    pub results: Results,
+    /// For plots, if they were asked for.
+    #[serde(skip)]
+    pub curves: Vec<Curve>,
+}
+
+impl Optimum {
+    /// The weights of `results`, with nothing yet to compare them with.
+    pub fn new(status: Status, results: Results, objective: Objective, max_ratio: f64) -> Self {
+        let classes = results.overview.classes.iter();
+        Self {
+            feasible: (status != Status::Undecided).then_some(status == Status::Met),
+            status,
+            weights: classes.map(|class| (class.name.clone(), class.weight)).collect(),
+            max_ratio,
+            simulated: results.jobs.is_some(),
+            objective,
+            flat: false,
+            targets: Vec::new(),
+            conflicts: Vec::new(),
+            equal_weights: None,
+            strict_priority: None,
+            osipova: None,
+            results,
+            curves: Vec::new(),
+        }
+    }
+}
+
+fn as_map<S: Serializer>(weights: &[(String, f64)], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_map(weights.iter().map(|(name, weight)| (name, weight)))
+}
+
+/// How a search ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every target is met.
+    Met,
+    /// No target is missed, but one is not shown to be met.
+    Undecided,
+    /// The best weights found miss a target.
+    NotFound,
+    /// It is proved that no weights meet the targets.
+    Impossible,
+}
+
+/// The quantity that is minimised, at one set of weights.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Objective {
+    /// If so, the sum of cost times arrival rate times mean sojourn; else the mean sojourn of all.
+    pub is_cost: bool,
+    /// The number; `None` where it is not available. It may be infinite.
+    #[serde(with = "json")]
+    pub value: Option<f64>,
+    /// The lower end of its interval or error bound.
+    #[serde(with = "json")]
+    pub low: Option<f64>,
+    /// The upper end of its interval or error bound.
+    #[serde(with = "json")]
+    pub high: Option<f64>,
+    /// The code of the warning that puts it in doubt.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warning: Option<String>,
+}
+
+/// Whether one target is met.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The whole interval is within the target.
+    Met,
+    /// The whole interval is beyond it.
+    Missed,
+    /// The interval holds the target.
+    TooClose,
+    /// There is no interval that can be relied on.
+    Untrusted,
+}
+
+impl Verdict {
+    /// What `row` shows of a target of `max`.
+    pub fn of(row: &Row, max: f64) -> Self {
+        // A formula can be a rounding above a target that it equals.
+        let max = max * (1.0 + 1e-12);
+        match (row.low.or(row.value), row.high.or(row.value)) {
+            (Some(f64::INFINITY), _) => Self::Missed,
+            _ if row.warning.is_some() && !row.kind.is_truth() => Self::Untrusted,
+            (Some(_), Some(high)) if high <= max => Self::Met,
+            (Some(low), Some(_)) if low > max => Self::Missed,
+            (Some(_), Some(_)) => Self::TooClose,
+            _ => Self::Untrusted,
+        }
+    }
+}
+
+/// One target at the chosen weights.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TargetResult {
+    /// What the verdict rests on: a formula, or else the confirming simulation.
+    #[serde(flatten)]
+    pub row: Row,
+    /// The most that it may be.
+    pub max: f64,
+    /// Whether it is met.
+    pub verdict: Verdict,
+    /// From a simulation whose seeds the search never saw.
+    pub confirmation: Row,
+    /// When the targets are not met: its value with the largest weight on its class alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub favoured: Option<Row>,
+}
+
+impl TargetResult {
+    /// `row`, judged against `max`.
+    pub fn new(row: Row, max: f64, confirmation: Row) -> Self {
+        Self { verdict: Verdict::of(&row, max), row, max, confirmation, favoured: None }
+    }
+}
+
+/// Why no weights can meet some targets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Proof {
+    /// The jobs' own service takes too long.
+    ServiceTime,
+    /// Strict priority for the class is not enough.
+    StrictPriority,
+    /// The classes together have more work than their targets allow for.
+    Conservation,
+}
+
+/// Targets that were not met together.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// Their positions among the targets, from 0.
+    pub targets: Vec<usize>,
+    /// `None` if the search merely found no way.
+    pub proof: Option<Proof>,
+    /// The cause, in words.
+    pub reason: String,
+}
+
+impl Conflict {
+    /// `targets` conflict, for `reason`.
+    pub fn new(targets: Vec<usize>, proof: Option<Proof>, reason: impl Into<String>) -> Self {
+        Self { targets, proof, reason: reason.into() }
+    }
+}
+
+/// Another way to run the same queue.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Baseline {
+    /// Its policy.
+    pub policy: Discipline,
+    /// The objective under it.
+    pub objective: Objective,
+    /// The mean sojourns, and the targets' quantities.
+    pub rows: Vec<Row>,
+}
+
+impl Baseline {
+    /// What `policy` gives.
+    pub fn new(policy: Discipline, objective: Objective, rows: Vec<Row>) -> Self {
+        Self { policy, objective, rows }
+    }
+}
+
+/// What happens as one class's weight moves, and the others stay as chosen.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// The class's name.
+    pub class: String,
+    /// Its weights, ascending, each with the mean sojourns and the targets' quantities.
+    pub points: Vec<(f64, Vec<Row>)>,
+}
+
+impl Curve {
+    /// The curve of `class`.
+    pub fn new(class: impl Into<String>, points: Vec<(f64, Vec<Row>)>) -> Self {
+        Self { class: class.into(), points }
+    }
+}

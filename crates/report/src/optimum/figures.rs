@@ -1,0 +1,111 @@
+//! Each class's result against its weight, and the trade-off between two classes.
+
+use fairq_model::optimum::{Curve, Optimum};
+use fairq_model::{Metric, Row};
+
+use super::words::subject;
+use crate::figures::datum;
+use crate::plot::{Axis, Datum, Key, Plot, Series};
+use crate::summary::{ClassNames, quantity};
+
+/// A class's result at the chosen weights, and its target if it has one.
+#[derive(Clone, Copy)]
+struct Outcome<'a> {
+    row: &'a Row,
+    max: Option<f64>,
+}
+
+impl Outcome<'_> {
+    fn among<'r>(&self, rows: &'r [Row]) -> Option<&'r Row> {
+        rows.iter().find(|row| row.is(&self.row.class, self.row.metric, self.row.at))
+    }
+
+    fn axis(&self, label: String, curve: &Curve) -> Axis {
+        let values = curve.points.iter().filter_map(|(_, rows)| self.among(rows)?.value);
+        Axis::suiting(label, values.chain(self.max).filter(|value| value.is_finite()))
+    }
+}
+
+pub(super) fn plots(optimum: &Optimum) -> Vec<Plot> {
+    let names = ClassNames::of(&optimum.results);
+    let mut plots = Vec::from_iter(trade_off(optimum, &names));
+    for curve in &optimum.curves {
+        let outcomes = outcomes(optimum, &curve.class).into_iter();
+        plots.extend(outcomes.map(|outcome| against_weight(optimum, &names, curve, outcome)));
+    }
+    plots
+}
+
+/// The targets of `class`, or else its mean sojourn.
+fn outcomes<'a>(optimum: &'a Optimum, class: &str) -> Vec<Outcome<'a>> {
+    let targets = optimum.targets.iter().filter(|target| target.row.class == class);
+    let mut outcomes: Vec<_> = targets.map(|t| Outcome { row: &t.row, max: Some(t.max) }).collect();
+    if outcomes.is_empty() {
+        let mean = optimum.results.row(class, Metric::MeanSojourn, None);
+        outcomes.extend(mean.map(|row| Outcome { row, max: None }));
+    }
+    outcomes
+}
+
+fn target_line(ends: [Datum; 2]) -> Series {
+    Series::line(Key::neutral(""), ends).variant(Key::new(1, "target"))
+}
+
+fn chosen(datum: Option<Datum>) -> Series {
+    Series::rings(Key::neutral("these weights"), datum)
+}
+
+fn against_weight(optimum: &Optimum, names: &ClassNames, curve: &Curve, outcome: Outcome) -> Plot {
+    let (row, position) = (outcome.row, names.position(&curve.class).unwrap_or(0));
+    let label = names.label(&curve.class);
+    let y = outcome.axis(quantity(row.metric, row.at), curve);
+    let mut plot = Plot::new(subject(names, row), Axis::log(format!("weight of {label}")), y);
+    let rows =
+        || curve.points.iter().filter_map(|(weight, rows)| Some((*weight, outcome.among(rows)?)));
+    let (key, data) =
+        (Key::new(position, label), || rows().filter_map(|(w, row)| datum(w, row, 1.0)));
+    if optimum.simulated {
+        plot.add(Series::band(key.clone(), data()));
+    }
+    plot.add(Series::line(key, data()));
+    if let (Some(max), [(first, _), .., (last, _)]) = (outcome.max, &curve.points[..]) {
+        plot.add(target_line([Datum::new(*first, max), Datum::new(*last, max)]));
+    }
+    plot.add(chosen(datum(optimum.weights[position].1, row, 1.0)));
+    plot.with_caption(caption("The other weights stay as chosen.", rows().map(|(_, row)| row)))
+}
+
+fn trade_off(optimum: &Optimum, names: &ClassNames) -> Option<Plot> {
+    let [(first, _), (second, _)] = &optimum.weights[..] else { return None };
+    let curve = optimum.curves.first()?;
+    let (x, y) = (*outcomes(optimum, first).first()?, *outcomes(optimum, second).first()?);
+    let axis = |outcome: Outcome| outcome.axis(subject(names, outcome.row), curve);
+    let mut plot = Plot::new("Trade-off", axis(x), axis(y));
+    let pair = |rows: &[Row]| Some((x.among(rows)?.value?, y.among(rows)?.value?));
+    let point = |rows: &[Row]| pair(rows).map(|(x, y)| Datum::new(x, y));
+    let path = || curve.points.iter().map(|(_, rows)| &rows[..]);
+    plot.add(Series::line(Key::new(2, "all weights"), path().filter_map(point)));
+
+    // The targets fence off the corner that meets them both.
+    let (xs, ys): (Vec<f64>, Vec<f64>) = path().filter_map(pair).unzip();
+    for (own, across, other, is_upright) in [(x, ys, y, true), (y, xs, x, false)] {
+        let across = across.into_iter().chain(other.max).filter(|value| value.is_finite());
+        let ends = across.clone().reduce(f64::min).zip(across.reduce(f64::max));
+        if let (Some(max), Some(ends)) = (own.max, ends) {
+            let ends = <[f64; 2]>::from(ends).map(|end| Datum::new(max, end));
+            plot.add(target_line(if is_upright { ends } else { ends.map(Datum::transposed) }));
+        }
+    }
+    let equal = optimum.equal_weights.as_ref().and_then(|baseline| point(&baseline.rows));
+    plot.add(Series::points(Key::new(3, "equal weights"), equal));
+    plot.add(chosen(point(&optimum.results.rows)));
+    let rows = path().flat_map(|rows| [x.among(rows), y.among(rows)]).flatten();
+    Some(plot.with_caption(caption("Every ratio of the two weights that is allowed.", rows)))
+}
+
+fn caption<'a>(opening: &str, mut rows: impl Iterator<Item = &'a Row>) -> String {
+    match rows.find_map(|row| row.warning.as_ref()) {
+        Some(code) => format!("{opening} Some points are missing or in doubt: `{code}`."),
+        None => opening.to_owned(),
+    }
+}

@@ -1,0 +1,66 @@
+//! The outcome of `optimize`, for a terminal and as a page.
+
+mod figures;
+mod tables;
+mod words;
+
+use fairq_model::optimum::Optimum;
+
+use crate::summary;
+use crate::text::{printable, wrap};
+use crate::{Page, terminal};
+
+/// The verdict, the weights, each target, and what the weights are compared with.
+pub fn table(optimum: &Optimum) -> String {
+    let results = &optimum.results;
+    let mut parts = vec![
+        wrap("", &summary::rule(results.overview.policy)) + &wrap("", &summary::setting(results)),
+        wrap("", &words::headline(optimum)),
+        weights(optimum),
+    ];
+    if !optimum.targets.is_empty() {
+        parts.push(tables::targets(optimum).to_string());
+    }
+    parts.extend(words::conflicts(optimum).iter().map(terminal::notes));
+    parts.push(tables::comparison(optimum).to_string());
+    parts.push(terminal::notes(&words::notes(optimum)));
+    parts.join("\n")
+}
+
+/// A line of TOML for each class, to paste into its table.
+pub fn weights(optimum: &Optimum) -> String {
+    let width = optimum.weights.iter().map(|(_, weight)| weight.to_string().len()).max();
+    let line = |(name, weight): &(String, f64)| {
+        format!("weight = {weight:<0$}  # {1}\n", width.unwrap_or(0), printable(name))
+    };
+    optimum.weights.iter().map(line).collect()
+}
+
+/// The report, which has plots if `optimum` has curves.
+pub fn page(optimum: &Optimum) -> Page {
+    let results = &optimum.results;
+    let mut page = Page::new("fairq optimize");
+    page.subtitle(summary::rule(results.overview.policy)).subtitle(summary::setting(results));
+    let conflicts = words::conflicts(optimum).into_iter().flat_map(|notes| notes.items);
+    let findings = [words::headline(optimum)].into_iter().chain(conflicts);
+    for finding in findings.chain(words::gains(optimum)) {
+        page.finding(finding);
+    }
+    page.warnings(&results.warnings);
+    page.heading("Weights").code(weights(optimum));
+    page.heading("Targets").table(tables::targets(optimum));
+    page.heading("Plots").plots(figures::plots(optimum));
+    let mut notes = words::notes(optimum);
+    notes.items.drain(..words::gains(optimum).len());
+    page.heading("Comparison").table(tables::comparison(optimum)).notes([notes]);
+    page.heading("At these weights").table(summary::class_table(results));
+    page.table(summary::metric_table(results)).notes(summary::notes(results));
+    let how = format!(
+        "Save this as a `.json` file beside the original, and give it to \
+         `fairq optimize --max-ratio {} --by {}`.",
+        optimum.max_ratio,
+        if optimum.simulated { "simulation" } else { "formula" }
+    );
+    page.source(how, &results.scenario);
+    page
+}

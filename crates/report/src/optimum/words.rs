@@ -1,0 +1,148 @@
+//! An optimum in sentences.
+
+use fairq_model::Row;
+use fairq_model::number::brief;
+use fairq_model::optimum::{Baseline, Conflict, Objective, Optimum, Status, TargetResult, Verdict};
+
+use crate::digits::percent;
+use crate::summary::{ClassNames, Notes, quantity};
+use crate::text::list;
+
+const MOST_NAMED: usize = 6;
+
+pub(super) fn headline(optimum: &Optimum) -> String {
+    let closest = || {
+        let ratio = |target: &TargetResult| Some(target.row.value? / target.max);
+        match optimum.targets.iter().filter_map(ratio).fold(0.0, f64::max) {
+            _ if optimum.weights.len() == 1 => "A lone class's weight has no effect:".to_owned(),
+            worst if worst > 1.0 && worst.is_finite() => {
+                format!("These come closest, and miss by at most {}:", size(worst - 1.0))
+            }
+            _ => "These come closest:".to_owned(),
+        }
+    };
+    match optimum.status {
+        Status::Met if optimum.targets.is_empty() => {
+            format!(
+                "There are no targets. These weights minimise the {}:",
+                name(&optimum.objective)
+            )
+        }
+        Status::Met => "These weights meet every target:".to_owned(),
+        Status::Impossible => format!("The targets are impossible for any weights. {}", closest()),
+        Status::NotFound => format!("No weights were found that meet every target. {}", closest()),
+        _ => {
+            "These are the best weights found, but not every target could be confirmed:".to_owned()
+        }
+    }
+}
+
+pub(super) fn name(objective: &Objective) -> &'static str {
+    if objective.is_cost { "cost" } else { "mean sojourn of all jobs" }
+}
+
+/// `web: sojourn p99`.
+pub(super) fn subject(names: &ClassNames, row: &Row) -> String {
+    format!("{}: {}", names.label(&row.class), quantity(row.metric, row.at))
+}
+
+pub(super) fn conflicts(optimum: &Optimum) -> Option<Notes> {
+    let names = ClassNames::of(&optimum.results);
+    let target = |&position: &usize| {
+        let TargetResult { row, max, .. } = &optimum.targets[position];
+        let (class, what) = (names.label(&row.class), quantity(row.metric, row.at));
+        format!("{class}'s {what} ≤ {}", brief(*max))
+    };
+    let item = |Conflict { targets, proof, reason, .. }: &Conflict| {
+        let targets: Vec<String> = targets.iter().map(target).collect();
+        let together = if targets.len() > 1 { " together" } else { "" };
+        let fate = if proof.is_some() { "Impossible" } else { "Not met" };
+        format!("{fate}{together}: {}, as {reason}.", list(&targets, MOST_NAMED))
+    };
+    let items: Vec<String> = optimum.conflicts.iter().map(item).collect();
+    (!items.is_empty()).then_some(Notes { heading: "Conflicts", items })
+}
+
+/// The objective against equal weights and against strict priority.
+pub(super) fn gains(optimum: &Optimum) -> Vec<String> {
+    let own = &optimum.objective;
+    let against = |baseline: &Option<Baseline>| {
+        let other = &baseline.as_ref()?.objective;
+        let change = own.value? / other.value.filter(|value| value.is_finite())? - 1.0;
+        let [low, high] = [|o: &Objective| o.low, |o: &Objective| o.high]
+            .map(|end| move |objective: &Objective| end(objective).or(objective.value));
+        let is_apart = high(own) < low(other) || high(other) < low(own);
+        let is_rough = optimum.simulated
+            || other.high.is_some_and(|high| high > other.value.unwrap_or(0.0) * 1.001);
+        let about = if is_rough { "about " } else { "" };
+        let is_doubted = own.warning.is_some() || other.warning.is_some();
+        (change.is_finite() && !is_doubted).then(|| match change {
+            _ if change.abs() < 1e-9 => "the same as".to_owned(),
+            _ if !is_apart => "not measurably different from".to_owned(),
+            ..0.0 => format!("{about}{} lower than", size(change)),
+            _ => format!("{about}{} higher than", size(change)),
+        })
+    };
+    if optimum.flat && optimum.weights.len() > 1 {
+        return vec![format!("No weights change the {}, so the most even were sought.", name(own))];
+    }
+    let parts = [
+        against(&optimum.equal_weights).map(|how| format!("{how} with equal weights")),
+        against(&optimum.strict_priority)
+            .map(|how| format!("{how} under strict priority in the order of these weights")),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    Vec::from_iter(
+        (!parts.is_empty()).then(|| format!("The {} is {}.", name(own), parts.join(", and "))),
+    )
+}
+
+/// A fraction in percent, without its sign.
+fn size(fraction: f64) -> String {
+    percent(fraction.abs()).trim_start_matches('+').to_owned()
+}
+
+/// The [`gains`], and then how to read the rest.
+pub(super) fn notes(optimum: &Optimum) -> Notes {
+    let mut items = gains(optimum);
+    if optimum.objective.is_cost {
+        items.push("The cost is the sum of `cost` times arrival rate times mean sojourn.".into());
+    }
+    if optimum.max_ratio > 1.0 && optimum.weights.iter().any(|&(_, w)| w >= optimum.max_ratio) {
+        let ratio = brief(optimum.max_ratio);
+        items.push(format!(
+            "The weights are {ratio} times apart, the most that --max-ratio allows."
+        ));
+    }
+    items.extend(optimum.osipova.map(|holds| osipova(holds).to_owned()));
+    items.push(method(optimum));
+    if optimum.targets.iter().any(|target| target.verdict == Verdict::TooClose) {
+        items.push("To settle a target that is too close to tell, raise `jobs`.".into());
+    }
+    Notes { heading: "Notes", items }
+}
+
+fn osipova(holds: bool) -> &'static str {
+    if holds {
+        "Osipova's condition holds: the mean sizes are far enough apart that more skew towards the \
+         smaller jobs is certain to lower the mean sojourn of all jobs."
+    } else {
+        "Osipova's condition does not hold: the mean sizes are too close, at this load, for her \
+         theorem to promise that more skew towards the smaller jobs helps."
+    }
+}
+
+fn method(optimum: &Optimum) -> String {
+    let level = brief(100.0 * optimum.results.confidence.unwrap_or(0.0));
+    match (optimum.simulated, optimum.targets.is_empty()) {
+        (true, _) => format!(
+            "The search ran on simulations, and kept a margin for their noise. The results are \
+             from a further run with fresh seeds, with {level}% confidence intervals."
+        ),
+        (false, true) => "The search ran on formulas.".to_owned(),
+        (false, false) => format!(
+            "The search ran on formulas, and they give the verdicts. The simulation is a check on \
+             them: its {level}% interval will straddle a target that the weights only just meet."
+        ),
+    }
+}
