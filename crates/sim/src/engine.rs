@@ -3,6 +3,8 @@
 //! There is no event list: the next event is either the next arrival or the policy's next
 //! completion. The loop works with durations, so rounding errors do not grow with the clock.
 
+use std::hint::select_unpredictable;
+
 use crate::{Completion, Job, Now, Policy};
 
 /// A job as its source hands it over.
@@ -13,6 +15,14 @@ pub(crate) struct Arrival {
     /// The unfinished work that it finds, which no policy can change. At 0 a busy period starts.
     pub seen: f64,
     pub job: Job,
+}
+
+impl Arrival {
+    /// Whether it finds the system empty.
+    #[inline(always)]
+    pub fn starts_afresh(&self) -> bool {
+        self.seen.to_bits() == 0
+    }
 }
 
 /// Sees every event.
@@ -79,8 +89,11 @@ impl<P: Policy, O: Observer> Serve<O> for Engine<P> {
     fn feed(&mut self, arrivals: &[Arrival], slack: f64, observer: &mut O) {
         for arrival in arrivals {
             // The source has restarted the clock, so rounding must not leave a job behind.
-            let starts_afresh = u64::from(arrival.seen == 0.0).wrapping_neg();
-            let gap = arrival.gap.max(f64::from_bits(f64::INFINITY.to_bits() & starts_afresh));
+            let gap = f64::from_bits(select_unpredictable(
+                arrival.starts_afresh(),
+                f64::INFINITY.to_bits(),
+                arrival.gap.to_bits(),
+            ));
             if gap > slack {
                 self.advance(gap, slack, observer);
             } else if gap > 0.0 {

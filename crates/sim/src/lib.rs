@@ -4,6 +4,7 @@
 //! sees each event. Inside this crate the capacity is 1: a job's size is its service time.
 
 mod engine;
+mod gauges;
 mod meter;
 mod policies;
 mod policy;

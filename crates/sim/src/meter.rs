@@ -1,36 +1,11 @@
 //! Turns events into a [`Tally`].
 
-use fairq_model::{Measure, Metric};
 use fairq_stats::Histogram;
 
 use crate::engine::{Arrival, Observer};
+use crate::gauges::Gauges;
+use crate::real::greater;
 use crate::{ClassTally, Completion, Job, Now, Occupancy, Sums, Tally};
-
-/// The points at which a scenario is measured, ascending and in units of time.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Gauges {
-    times: Vec<f64>,
-    counts: Vec<f64>,
-    pub sizes: Vec<f64>,
-    /// For each class, the sizes that stand for each of `sizes`, where the policy needs a band.
-    pub bands: Vec<Vec<(f64, f64)>>,
-    /// False if every job is served from its arrival.
-    pub waits: bool,
-}
-
-impl Gauges {
-    pub fn new(measure: &Measure, capacity: f64) -> Self {
-        let points = |metric| measure.points(metric).into_iter().flatten();
-        Self {
-            // A sojourn that equals a time but for rounding does not exceed it.
-            times: points(Metric::SojournTail).map(|time| time * (1.0 + 1e-9)).collect(),
-            counts: points(Metric::NumberProbability).collect(),
-            sizes: points(Metric::ConditionalSojourn).map(|size| size * (1.0 / capacity)).collect(),
-            bands: Vec::new(),
-            waits: true,
-        }
-    }
-}
 
 /// The finest histograms that keep memory modest for this many classes.
 fn histogram_bits(classes: usize) -> u32 {
@@ -42,11 +17,21 @@ fn histogram_bits(classes: usize) -> u32 {
     }
 }
 
+/// A class's tally, and how many of its jobs are present.
+#[derive(Clone)]
+struct Class {
+    present: f64,
+    tally: ClassTally,
+}
+
 pub(crate) struct Meter<'a> {
     gauges: &'a Gauges,
-    has_extras: bool,
-    present: Vec<f64>,
-    all_present: f64,
+    // These two repeat the gauges, to save the hot loop a load.
+    has_gauges: bool,
+    waits: bool,
+    classes: Vec<Class>,
+    present: f64,
+    /// Its classes are filled in at the end.
     pub tally: Tally,
 }
 
@@ -55,7 +40,7 @@ impl<'a> Meter<'a> {
         let occupancy =
             Occupancy { time_at: vec![0.0; gauges.counts.len()], ..Occupancy::default() };
         let histogram = Histogram::new(histogram_bits(classes));
-        let class = ClassTally {
+        let tally = ClassTally {
             sums: Sums::default(),
             occupancy: occupancy.clone(),
             sojourns: histogram.clone(),
@@ -67,28 +52,52 @@ impl<'a> Meter<'a> {
         };
         Self {
             gauges,
-            has_extras: gauges.times.len() + gauges.counts.len() + gauges.bands.len() > 0,
-            present: vec![0.0; classes],
-            all_present: 0.0,
-            tally: Tally {
-                classes: vec![class; classes],
-                occupancy,
-                time: 0.0,
-                cycles: 0,
-                dropped: 0,
-            },
+            has_gauges: !gauges.is_empty(),
+            waits: gauges.waits,
+            classes: vec![Class { present: 0.0, tally }; classes],
+            present: 0.0,
+            tally: Tally { classes: Vec::new(), occupancy, time: 0.0, cycles: 0, dropped: 0 },
         }
     }
 
-    /// Counts the time and the busy periods that `arrivals` span.
-    pub fn pass(&mut self, arrivals: &[Arrival]) {
-        self.tally.time += arrivals.iter().map(|arrival| arrival.gap).sum::<f64>();
-        self.tally.cycles += arrivals.iter().filter(|arrival| arrival.seen == 0.0).count() as u64;
+    /// Counts the time and busy periods of `arrivals`, and measures each job that has a busy period
+    /// to itself, which no policy can affect. Returns the others. `alone` is scratch space.
+    pub fn sift<'b>(&mut self, arrivals: &'b mut [Arrival], alone: &mut [Job]) -> &'b [Arrival] {
+        let (mut time, mut cycles, mut lone, sifts) = (0.0, 0, 0, self.gauges.sifts);
+        for place in 0..arrivals.len() {
+            let arrival = arrivals[place];
+            let next_starts = arrivals.get(place + 1).is_some_and(Arrival::starts_afresh);
+            // Both are written and one is kept, which costs less than a mispredicted branch.
+            (arrivals[place - lone], alone[lone]) = (arrival, arrival.job);
+            lone += usize::from(sifts & arrival.starts_afresh() & next_starts);
+            cycles += u64::from(arrival.starts_afresh());
+            time += arrival.gap;
+        }
+        self.tally.time += time;
+        self.tally.cycles += cycles;
+        alone[..lone].iter().for_each(|&job| self.pass_alone(job));
+        &arrivals[..arrivals.len() - lone]
+    }
+
+    #[inline(always)]
+    fn pass_alone(&mut self, job: Job) {
+        let (class, all) = (&mut self.classes[job.class()].tally, &mut self.tally.occupancy);
+        class.sums.jobs += 1.0;
+        class.sums.size += job.size;
+        class.occupancy.area += job.size;
+        class.occupancy.area_squared += job.size;
+        all.area_squared += job.size;
+        record(class, &Completion::uninterrupted(job, 0.0), job.size);
+        if self.has_gauges {
+            self.gauges.depart(class, job, job.size, 0.0);
+            self.gauges.pass_alone(class, all, job.size);
+        }
     }
 
     /// The tally, once the system is empty.
     pub fn finish(mut self) -> Tally {
         let Tally { classes, occupancy, time, .. } = &mut self.tally;
+        classes.extend(self.classes.into_iter().map(|class| class.tally));
         for class in classes.iter_mut() {
             occupancy.area += class.occupancy.area;
             if class.sums.work_area.is_nan() {
@@ -108,93 +117,67 @@ impl<'a> Meter<'a> {
     /// An integral of a step function is minus the sum of each jump times its instant. That needs
     /// no memory of the last event, and keeps its digits as the clock restarts each busy period.
     #[inline(always)]
-    fn count(&mut self, class: usize, step: f64, clock: f64) {
-        let (own, all) = (self.present[class], self.all_present);
-        (self.present[class], self.all_present) = (own + step, all + step);
-        let occupancy = &mut self.tally.classes[class].occupancy;
-        occupancy.area -= step * clock;
-        occupancy.area_squared -= (own + own + step) * (step * clock);
-        self.tally.occupancy.area_squared -= (all + all + step) * (step * clock);
+    fn count(&mut self, class: usize, step: f64, clock: f64) -> &mut ClassTally {
+        let Class { present, tally } = &mut self.classes[class];
+        let (own, all) = (*present, self.present);
+        (*present, self.present) = (own + step, all + step);
+        tally.occupancy.area -= step * clock;
+        tally.occupancy.area_squared -= (own + *present) * (step * clock);
+        self.tally.occupancy.area_squared -= (all + self.present) * (step * clock);
+        if self.has_gauges && !self.gauges.counts.is_empty() {
+            self.gauges.change_count(&mut tally.occupancy, own, own + step, clock);
+            self.gauges.change_count(&mut self.tally.occupancy, all, all + step, clock);
+        }
+        tally
     }
+}
 
-    #[inline(never)]
-    fn time_counts(&mut self, class: usize, step: f64, clock: f64) {
-        let own = (&mut self.tally.classes[class].occupancy, self.present[class]);
-        for (occupancy, reached) in [own, (&mut self.tally.occupancy, self.all_present)] {
-            for (count, instant) in [(reached - step, clock), (reached, -clock)] {
-                if let Ok(index) = self.gauges.counts.binary_search_by(|at| at.total_cmp(&count)) {
-                    occupancy.time_at[index] += instant;
-                }
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn depart_extras(&mut self, job: Job, sojourn: f64, wait: f64, clock: f64) {
-        if !self.gauges.counts.is_empty() {
-            self.time_counts(job.class(), -1.0, clock);
-        }
-        let class = &mut self.tally.classes[job.class()];
-        class.sojourns_past[self.gauges.times.partition_point(|&time| time < sojourn)] += 1.0;
-        class.waits_past[self.gauges.times.partition_point(|&time| time < wait)] += 1.0;
-        let bands = self.gauges.bands.get(job.class()).into_iter().flatten();
-        for (([time, jobs], &(low, high)), size) in
-            class.conditional.iter_mut().zip(bands).zip(&self.gauges.sizes)
-        {
-            if (low..=high).contains(&job.size) {
-                *time += sojourn;
-                // Counting each job by its size takes out the band's first-order bias.
-                *jobs += if low < high { job.size / size } else { 1.0 };
-            }
-        }
+#[inline(always)]
+fn record(class: &mut ClassTally, &Completion { job, work_area, .. }: &Completion, sojourn: f64) {
+    class.sums.sojourn += sojourn;
+    class.sums.sojourn_squared += sojourn * sojourn;
+    class.sums.size_squared += job.size * job.size;
+    class.sums.work_area += work_area;
+    class.sojourns.add(sojourn);
+    // Below this a size has underflowed, and the slowdown would overflow.
+    if job.size > 1e-200 {
+        let slowdown = sojourn / job.size;
+        class.sums.slowdown += slowdown;
+        class.slowdowns.add(slowdown);
+    } else {
+        class.sums.empty_jobs += 1.0;
     }
 }
 
 impl Observer for Meter<'_> {
     #[inline(always)]
     fn arrive(&mut self, &Arrival { seen, job, .. }: &Arrival) {
-        self.count(job.class(), 1.0, job.arrival);
-        let sums = &mut self.tally.classes[job.class()].sums;
+        let sums = &mut self.count(job.class(), 1.0, job.arrival).sums;
         sums.jobs += 1.0;
         sums.size += job.size;
         sums.seen += seen;
         sums.seen_size += seen * job.size;
-        if self.has_extras && !self.gauges.counts.is_empty() {
-            self.time_counts(job.class(), 1.0, job.arrival);
-        }
     }
 
     #[inline(always)]
-    fn depart(&mut self, &Completion { job, wait, work_area, .. }: &Completion, now: Now) {
+    fn depart(&mut self, done: &Completion, now: Now) {
+        let Self { gauges, has_gauges, waits, .. } = *self;
         // Rounding can make a very small job seem to leave sooner than it could.
-        let sojourn = crate::real::greater(now.age(&job), job.size);
-        self.count(job.class(), -1.0, now.clock());
-        let class = &mut self.tally.classes[job.class()];
-        class.sums.sojourn += sojourn;
-        class.sums.sojourn_squared += sojourn * sojourn;
-        class.sums.size_squared += job.size * job.size;
-        class.sums.work_area += work_area;
-        class.sojourns.add(sojourn);
-        if self.gauges.waits {
-            class.sums.wait += wait;
-            class.waits.add_often_zero(wait);
+        let sojourn = greater(now.age(&done.job), done.job.size);
+        let class = self.count(done.job.class(), -1.0, now.clock());
+        record(class, done, sojourn);
+        if waits {
+            class.sums.wait += done.wait;
+            class.waits.add_often_zero(done.wait);
         }
-        // Below this a size has underflowed, and the slowdown would overflow.
-        if job.size > 1e-200 {
-            let slowdown = sojourn / job.size;
-            class.sums.slowdown += slowdown;
-            class.slowdowns.add(slowdown);
-        } else {
-            class.sums.empty_jobs += 1.0;
-        }
-        if self.has_extras {
-            self.depart_extras(job, sojourn, wait, now.clock());
+        if has_gauges {
+            gauges.depart(class, done.job, sojourn, done.wait);
         }
     }
 
     #[inline]
     fn attain(&mut self, job: &Job, mark: usize, now: Now) {
-        let [time, jobs] = &mut self.tally.classes[job.class()].conditional[mark];
+        let [time, jobs] = &mut self.classes[job.class()].tally.conditional[mark];
         *time += now.age(job);
         *jobs += 1.0;
     }

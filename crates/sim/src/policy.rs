@@ -46,10 +46,10 @@ impl Now {
         self.last_arrival + self.elapsed
     }
 
-    /// The integral of the clock over the `duration` that ends now.
+    /// The clock halfway through the `duration` that ends now.
     #[inline]
-    pub(crate) fn moment_of_last(self, duration: f64) -> f64 {
-        duration * (self.clock() - 0.5 * duration)
+    pub(crate) fn midpoint(self, duration: f64) -> f64 {
+        self.clock() - 0.5 * duration
     }
 }
 

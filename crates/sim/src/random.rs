@@ -1,6 +1,7 @@
 //! Named random streams.
 
 use rand::{Rng, RngExt};
+use rand_distr::{Distribution, Exp1};
 use rand_pcg::Pcg64Dxsm;
 
 /// What a stream is used for. Policies have their own, so that all of them see the same jobs.
@@ -38,6 +39,13 @@ impl Random {
     #[inline]
     pub fn uniform(&mut self) -> f64 {
         self.0.random()
+    }
+
+    /// An exponential number of mean 1.
+    #[inline(always)]
+    pub(crate) fn exponential(&mut self) -> f64 {
+        // Through `RngExt::sample` this would not be inlined.
+        Exp1.sample(&mut self.0)
     }
 
     /// A uniform index below `count`.

@@ -7,6 +7,12 @@ pub(crate) trait Real: Copy + Default {
     fn plus(self, term: f64) -> Self;
     fn minus(self, other: Self) -> f64;
     fn value(self) -> f64;
+
+    /// Zero if `reset`, else unchanged.
+    #[inline(always)]
+    fn unless(self, reset: bool) -> Self {
+        if reset { Self::default() } else { self }
+    }
 }
 
 impl Real for f64 {
@@ -23,6 +29,12 @@ impl Real for f64 {
     #[inline]
     fn value(self) -> f64 {
         self
+    }
+
+    #[inline(always)]
+    fn unless(self, reset: bool) -> Self {
+        // Through the bits, as a choice between floats compiles to a branch.
+        Self::from_bits(std::hint::select_unpredictable(reset, 0, self.to_bits()))
     }
 }
 

@@ -3,7 +3,8 @@
 use fairq_model::{Interrupted, Measure, Monitor, Schedule, TraceJob};
 
 use crate::engine::{Arrival, Observer};
-use crate::meter::{Gauges, Meter};
+use crate::gauges::Gauges;
+use crate::meter::Meter;
 use crate::policies::{self, Arithmetic};
 use crate::random::Purpose;
 use crate::source::Lindley;
@@ -103,7 +104,7 @@ fn serve(
         if arrival.gap == 0.0 && done > 0 {
             // Behind a job of size 0 there is no work, yet the choice must wait for this arrival.
             arrival.seen = arrival.seen.max(f64::MIN_POSITIVE);
-        } else if arrival.seen == 0.0 {
+        } else if arrival.starts_afresh() {
             period_start = time;
         }
         arrival.job = Job { arrival: time - period_start, id, ..arrival.job };

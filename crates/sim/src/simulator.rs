@@ -6,12 +6,13 @@ use fairq_model::{Discipline, Distribution, Interrupted, Queue, Scenario, Schedu
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{Arrival, Engine, Serve};
-use crate::meter::{Gauges, Meter};
+use crate::gauges::Gauges;
+use crate::meter::Meter;
 use crate::policies::{self, Arithmetic, Audited};
 use crate::random::Purpose;
 use crate::source::{Source, Traffic};
 use crate::warm_up::warm_up_jobs;
-use crate::{Policy, Random, Tally};
+use crate::{Job, Policy, Random, Tally};
 
 /// Jobs drawn at a time: few enough to stay in the first-level cache.
 const BLOCK: usize = 256;
@@ -96,6 +97,8 @@ impl Simulator {
             // Periodic streams keep their offsets for ever, so many starts are needed to average them.
             longest_stretch: if renewals > 1 { warm_up.saturating_mul(50) } else { u64::MAX },
         };
+        // A caller's policy may keep state between busy periods, so it sees every job.
+        simulator.gauges.sifts = simulator.custom.is_none();
         simulator.gauges.waits =
             simulator.discipline().is_none_or(|policy| !serves_at_once(policy));
         if simulator.conditioning() == Conditioning::Band && !simulator.gauges.sizes.is_empty() {
@@ -155,13 +158,13 @@ impl Simulator {
     ) -> Result<(), Interrupted> {
         // A run too short to trust should not take long.
         let warm_up = self.warm_up.min(jobs.max(1_000_000));
-        let mut block = [Arrival::default(); BLOCK];
+        let (mut block, mut alone) = ([Arrival::default(); BLOCK], [Job::default(); BLOCK]);
         let mut measuring = false;
         for blocks in 0.. {
             source.fill(&mut block);
             let first_start_from = |index: u64| {
                 let from = index.saturating_sub(blocks * BLOCK as u64).min(BLOCK as u64) as usize;
-                (from..BLOCK).find(|&place| block[place].seen == 0.0)
+                (from..BLOCK).find(|&place| block[place].starts_afresh())
             };
             let mut begin = 0;
             if !measuring {
@@ -172,9 +175,8 @@ impl Simulator {
                 meter.tally.time -= block.get(begin).map_or(0.0, |first| first.gap);
             }
             let end = first_start_from(warm_up.saturating_add(jobs));
-            let measured = &block[begin..end.unwrap_or(BLOCK)];
-            engine.feed(measured, self.slack, meter);
-            meter.pass(measured);
+            let shared = meter.sift(&mut block[begin..end.unwrap_or(BLOCK)], &mut alone);
+            engine.feed(shared, self.slack, meter);
             if let Some(end) = end {
                 meter.tally.time += block[end].gap;
                 engine.drain(meter);

@@ -14,24 +14,31 @@ const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 pub struct Histogram {
     shift: u32,
     first: usize,
+    /// The bits of the lower edge of bucket `first`.
+    floor: u64,
     counts: Vec<u64>,
 }
 
 impl Histogram {
     /// An empty histogram with `2^bits` buckets to each doubling.
     pub fn new(bits: u32) -> Self {
-        Self { shift: MANTISSA_BITS - bits, first: 0, counts: Vec::new() }
+        Self { shift: MANTISSA_BITS - bits, first: 0, floor: 0, counts: Vec::new() }
     }
 
-    #[inline]
     fn bucket(&self, value: f64) -> usize {
-        (((value.to_bits() >> (self.shift - 1)) + 1) >> 1) as usize
+        ((value.to_bits() + (1 << (self.shift - 1))) >> self.shift) as usize
+    }
+
+    /// The position of `value` in `counts`; past the end if it has none.
+    #[inline]
+    fn offset(&self, value: f64) -> usize {
+        (value.to_bits().wrapping_sub(self.floor) >> self.shift) as usize
     }
 
     /// Counts `value`, which is seldom zero.
     #[inline]
     pub fn add(&mut self, value: f64) {
-        let offset = self.bucket(value).wrapping_sub(self.first);
+        let offset = self.offset(value);
         match self.counts.get_mut(offset) {
             Some(count) => *count += 1,
             None => self.add_outside(value),
@@ -42,7 +49,7 @@ impl Histogram {
     #[inline]
     pub fn add_often_zero(&mut self, value: f64) {
         let positive = value > 0.0;
-        let offset = select_unpredictable(positive, self.bucket(value).wrapping_sub(self.first), 0);
+        let offset = select_unpredictable(positive, self.offset(value), 0);
         match self.counts.get_mut(offset) {
             Some(count) => *count += u64::from(positive),
             None => self.add_outside(value),
@@ -69,7 +76,7 @@ impl Histogram {
         if end - first > self.counts.len() {
             let mut counts = vec![0; end - first];
             counts[self.first - first..][..self.counts.len()].copy_from_slice(&self.counts);
-            (self.first, self.counts) = (first, counts);
+            (self.first, self.floor, self.counts) = (first, self.span(first)[0].to_bits(), counts);
         }
     }
 

@@ -3,6 +3,7 @@
 //! Virtual time advances by the work done over the total weight, so a job of weight `w` gains `w`
 //! of service for each unit of it. Its finish tag is therefore fixed on entry.
 
+use super::slots::Slots;
 use super::tags::Tags;
 use crate::real::{Real, greater};
 use crate::{Completion, Job, Now};
@@ -20,10 +21,7 @@ struct Entry<R> {
 
 pub(super) struct Fluid<'a, T: Tags> {
     tags: T,
-    entries: Vec<Entry<T::Tag>>,
-    /// The slots of `entries`: the first `count` places are spent, the rest are free to take.
-    free: Vec<u32>,
-    count: usize,
+    entries: Slots<Entry<T::Tag>>,
     time: T::Tag,
     weight: T::Tag,
     /// The integral of the clock over virtual time: it tells when a job's work was done on average.
@@ -35,37 +33,25 @@ pub(super) struct Fluid<'a, T: Tags> {
 impl<'a, T: Tags> Fluid<'a, T> {
     pub fn new(marks: &'a [f64]) -> Self {
         let zero = T::Tag::default();
-        let (tags, entries, free) = Default::default();
-        Self { tags, entries, free, count: 0, time: zero, weight: zero, moment: zero, marks }
+        let (tags, entries) = Default::default();
+        Self { tags, entries, time: zero, weight: zero, moment: zero, marks }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.count == 0
+        self.entries.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, job: Job, weight: f64, now: Now) {
-        if self.count == self.free.len() {
-            self.add_slot();
-        }
-        let slot = self.free[self.count] as usize;
-        self.count += 1;
+        let entry = Entry { job, weight, wait: now.age(&job), moment: self.moment, attained: 0 };
         let stretch = self.marks.first().map_or(job.size, |mark| mark.min(job.size));
-        self.tags.push(self.time.plus(stretch / weight), slot);
+        self.tags.push(self.time.plus(stretch / weight), self.entries.insert(entry));
         self.weight = self.weight.plus(weight);
-        self.entries[slot] =
-            Entry { job, weight, wait: now.age(&job), moment: self.moment, attained: 0 };
-    }
-
-    #[cold]
-    fn add_slot(&mut self) {
-        self.free.push(self.entries.len() as u32);
-        self.entries.push(Entry::default());
     }
 
     /// The work to be done before a job finishes or attains a mark.
-    #[inline]
+    #[inline(always)]
     pub fn work_to_next(&self) -> f64 {
         if self.is_empty() {
             return f64::INFINITY;
@@ -73,17 +59,18 @@ impl<'a, T: Tags> Fluid<'a, T> {
         greater(self.tags.least().minus(self.time) * self.weight.value(), 0.0)
     }
 
-    /// Shares out `work`, over which the integral of the clock is `moment`.
-    #[inline]
-    pub fn serve(&mut self, work: f64, moment: f64) {
+    /// Shares out `work`, which was done at the mean instant `midpoint`.
+    #[inline(always)]
+    pub fn serve(&mut self, work: f64, midpoint: f64) {
         if !self.is_empty() {
-            self.time = self.time.plus(work / self.weight.value());
-            self.moment = self.moment.plus(moment / self.weight.value());
+            let step = work / self.weight.value();
+            self.time = self.time.plus(step);
+            self.moment = self.moment.plus(step * midpoint);
         }
     }
 
     /// Shares out [`Fluid::work_to_next`], which was done at the mean instant `midpoint`.
-    #[inline]
+    #[inline(always)]
     pub fn complete(&mut self, midpoint: f64) -> Completion {
         let tag = self.tags.least();
         self.moment = self.moment.plus(tag.minus(self.time) * midpoint);
@@ -91,12 +78,12 @@ impl<'a, T: Tags> Fluid<'a, T> {
         let slot = self.tags.pop();
         let Entry { job, weight, wait, moment, attained } = self.entries[slot];
         if self.marks.get(attained as usize).is_some_and(|&mark| mark <= job.size) {
-            return self.pass_mark(slot);
+            self.pass_mark(slot);
+            return Completion { mark: Some(attained), ..Completion::new(job, wait) };
         }
         let work_area = weight * self.moment.minus(moment) - job.size * job.arrival;
         self.weight = self.weight.plus(-weight);
-        self.count -= 1;
-        self.free[self.count] = slot as u32;
+        self.entries.release(slot);
         if self.is_empty() {
             (self.time, self.weight, self.moment) = Default::default();
         }
@@ -104,12 +91,11 @@ impl<'a, T: Tags> Fluid<'a, T> {
     }
 
     #[cold]
-    fn pass_mark(&mut self, slot: usize) -> Completion {
+    fn pass_mark(&mut self, slot: usize) {
         let entry = &mut self.entries[slot];
         let (mark, size) = (entry.attained, entry.job.size);
         entry.attained += 1;
         let next = self.marks.get(entry.attained as usize).map_or(size, |next| next.min(size));
         self.tags.push(self.time.plus((next - self.marks[mark as usize]) / entry.weight), slot);
-        Completion { mark: Some(mark), ..Completion::new(entry.job, entry.wait) }
     }
 }

@@ -42,12 +42,16 @@ impl<'a> Groups<'a> {
         Self { groups, busy: BTreeSet::new(), busy_weight: due, progress: updated }
     }
 
-    /// The work that a class has had since its last event, and the integral of the clock over it.
-    fn catch_up(&mut self, class: usize) -> (f64, f64) {
+    /// The work that a class has had since its last event, and the mean instant of that work.
+    fn catch_up(&mut self, class: usize, now: Now) -> (f64, f64) {
         let group = &mut self.groups[class];
         let since = std::mem::replace(&mut group.updated, self.progress);
         let Progress { time, moment } = self.progress;
-        (group.weight * time.minus(since.time), group.weight * moment.minus(since.moment))
+        let step = time.minus(since.time);
+        (
+            group.weight * step,
+            if step > 0.0 { moment.minus(since.moment) / step } else { now.clock() },
+        )
     }
 
     fn reschedule(&mut self, class: usize) {
@@ -59,13 +63,13 @@ impl<'a> Groups<'a> {
 
 impl Policy for Groups<'_> {
     fn admit(&mut self, job: Job, now: Now) {
-        let (work, moment) = self.catch_up(job.class());
+        let (work, midpoint) = self.catch_up(job.class(), now);
         let group = &mut self.groups[job.class()];
         if group.jobs.is_empty() {
             self.busy_weight = self.busy_weight.plus(group.weight);
         } else {
             self.busy.remove(&(group.due, job.class()));
-            group.jobs.serve(work, moment);
+            group.jobs.serve(work, midpoint);
         }
         group.jobs.enter(job, 1.0, now);
         self.reschedule(job.class());
@@ -80,16 +84,16 @@ impl Policy for Groups<'_> {
     fn serve(&mut self, duration: f64, now: Now) {
         let (Progress { time, moment }, weight) = (self.progress, self.busy_weight.value());
         self.progress.time = time.plus(duration / weight);
-        self.progress.moment = moment.plus(now.moment_of_last(duration) / weight);
+        self.progress.moment = moment.plus(now.midpoint(duration) * duration / weight);
     }
 
     fn complete(&mut self, duration: f64, now: Now) -> Completion {
         self.serve(duration, now);
         let (due, class) = self.busy.pop_first().expect("a completion was due");
         self.progress.time = due;
-        let (work, moment) = self.catch_up(class);
+        let (_, midpoint) = self.catch_up(class, now);
         let group = &mut self.groups[class];
-        let done = group.jobs.complete(if work > 0.0 { moment / work } else { now.clock() });
+        let done = group.jobs.complete(midpoint);
         if !group.jobs.is_empty() {
             self.reschedule(class);
         } else if self.busy.is_empty() {

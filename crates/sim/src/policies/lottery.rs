@@ -1,88 +1,79 @@
 //! `mros`, and its special cases `dros`, `wfq` and `ros`.
-
-use std::collections::VecDeque;
-use std::hint::select_unpredictable;
+//!
+//! The draw is a race. A job that becomes eligible gets an exponential tag whose rate is its
+//! weight, counted from the last winner's tag, and the least tag wins. As the exponential has no
+//! memory, each draw has odds in proportion to the weights, whatever the number of classes.
 
 use fairq_model::Schedule;
 
+use super::gates::Gates;
 use super::one_at_a_time::Line;
-use super::room;
+use super::slots::Slots;
+use super::tags::Tags;
+use super::weights;
+use crate::real::Real;
 use crate::{Job, Random};
 
-struct Class {
-    /// The first `limit` are eligible, in any order; the rest are in order of arrival.
-    waiting: VecDeque<Job>,
-    weight: f64,
-    limit: usize,
-}
-
-impl Class {
-    #[inline]
-    fn eligible(&self) -> usize {
-        self.waiting.len().min(self.limit)
-    }
-}
-
-/// Draws a class by the total weight of its eligible jobs, then one of those jobs.
-pub(super) struct Lottery {
-    classes: Vec<Class>,
-    /// A binary tree of sums with a leaf for each class. Sums are recomputed, so they never drift.
-    odds: Vec<f64>,
+/// Every waiting job is eligible.
+pub(super) struct Lottery<T: Tags> {
+    tags: T,
+    jobs: Slots<Job>,
+    last_tag: T::Tag,
+    inverse_weights: Vec<f64>,
     random: Random,
 }
 
-impl Lottery {
+impl<T: Tags> Lottery<T> {
     pub fn new(schedule: &Schedule, random: Random) -> Self {
-        let classes = schedule.shares().map(|share| Class {
-            waiting: VecDeque::new(),
-            weight: share.weight,
-            limit: room(share.limit),
-        });
-        let odds = vec![0.0; 2 * classes.len().next_power_of_two()];
-        Self { classes: classes.collect(), odds, random }
-    }
-
-    #[inline]
-    fn update_odds(&mut self, class: usize) {
-        let mut node = self.odds.len() / 2 + class;
-        let mut sum = self.classes[class].weight * self.classes[class].eligible() as i64 as f64;
-        while node > 1 {
-            self.odds[node] = sum;
-            sum += self.odds[node ^ 1];
-            node /= 2;
-        }
-        self.odds[1] = sum;
-    }
-
-    #[inline]
-    fn draw_class(&mut self) -> usize {
-        let leaves = self.odds.len() / 2;
-        let (mut node, mut point) = (1, self.random.uniform() * self.odds[1]);
-        while node < leaves {
-            let (left, right) = (self.odds[2 * node], self.odds[2 * node + 1]);
-            // Rounding must not lead into a branch with no jobs.
-            let goes_right = (point >= left) & (right > 0.0);
-            point -= f64::from_bits(select_unpredictable(goes_right, left.to_bits(), 0));
-            node = 2 * node + usize::from(goes_right);
-        }
-        node - leaves
+        let (tags, jobs, last_tag) = Default::default();
+        let inverse_weights = weights(schedule).into_iter().map(f64::recip).collect();
+        Self { tags, jobs, last_tag, inverse_weights, random }
     }
 }
 
-impl Line for Lottery {
+impl<T: Tags> Line for Lottery<T> {
     #[inline(always)]
     fn push(&mut self, job: Job) {
-        self.classes[job.class()].waiting.push_back(job);
-        self.update_odds(job.class());
+        let span = self.random.exponential() * self.inverse_weights[job.class()];
+        self.tags.push(self.last_tag.plus(span), self.jobs.insert(job));
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Job {
-        let index = self.draw_class();
-        let class = &mut self.classes[index];
-        let drawn = self.random.below(class.eligible());
-        let job = class.waiting.swap_remove_front(drawn).expect("the class drawn has a job");
-        self.update_odds(index);
+        let tag = self.tags.least();
+        let slot = self.tags.pop();
+        self.jobs.release(slot);
+        self.last_tag = tag.unless(self.jobs.is_empty());
+        self.jobs[slot]
+    }
+}
+
+/// Jobs past their class's limit are not yet eligible.
+pub(super) struct LimitedLottery<T: Tags> {
+    eligible: Lottery<T>,
+    gates: Gates,
+}
+
+impl<T: Tags> LimitedLottery<T> {
+    pub fn new(schedule: &Schedule, random: Random) -> Self {
+        Self { eligible: Lottery::new(schedule, random), gates: Gates::new(schedule) }
+    }
+}
+
+impl<T: Tags> Line for LimitedLottery<T> {
+    #[inline(always)]
+    fn push(&mut self, job: Job) {
+        if self.gates.lets_in(job) {
+            self.eligible.push(job);
+        }
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Job {
+        let job = self.eligible.pop();
+        if let Some(next) = self.gates.replace(&job) {
+            self.eligible.push(next);
+        }
         job
     }
 }

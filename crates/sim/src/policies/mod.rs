@@ -2,6 +2,7 @@
 
 mod audited;
 mod fluid;
+mod gates;
 mod group;
 mod levels;
 mod lottery;
@@ -11,6 +12,7 @@ mod preemptive;
 mod priority;
 mod ranking;
 mod sharing;
+mod slots;
 mod srpt;
 mod tags;
 
@@ -20,9 +22,10 @@ pub(crate) use audited::Audited;
 
 use crate::Random;
 use crate::engine::{Engine, Observer, Serve};
+use lottery::{LimitedLottery, Lottery};
 use one_at_a_time::OneAtATime;
 use sharing::{Limited, Unlimited};
-use tags::{QuickTags, WideTags};
+use tags::{QuickTags, Tags, WideTags};
 
 /// How much care the arithmetic of virtual time needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,35 +45,32 @@ pub(crate) fn engine<'a, O: Observer>(
     marks: &'a [f64],
     random: Random,
 ) -> Box<dyn Serve<O> + 'a> {
+    match arithmetic {
+        Arithmetic::Quick => engine_with::<O, QuickTags>(schedule, marks, random),
+        Arithmetic::Wide => engine_with::<O, WideTags>(schedule, marks, random),
+    }
+}
+
+fn engine_with<'a, O: Observer, T: Tags + 'a>(
+    schedule: &Schedule,
+    marks: &'a [f64],
+    random: Random,
+) -> Box<dyn Serve<O> + 'a> {
     use Discipline::*;
-    match (schedule.discipline(), arithmetic) {
-        (Dps | Ps, Arithmetic::Quick) => {
-            Engine::boxed(Unlimited::<QuickTags>::new(schedule, marks))
-        }
-        (Dps | Ps, Arithmetic::Wide) => Engine::boxed(Unlimited::<WideTags>::new(schedule, marks)),
-        (Mps | Gps | Lps, Arithmetic::Quick) => {
-            Engine::boxed(Limited::<QuickTags>::new(schedule, marks))
-        }
-        (Mps | Gps | Lps, Arithmetic::Wide) => {
-            Engine::boxed(Limited::<WideTags>::new(schedule, marks))
-        }
-        (GroupPs, _) => Engine::boxed(group::Groups::new(schedule, marks)),
-        (PreemptivePriority, _) => Engine::boxed(preemptive::Preemptive::new(schedule, marks)),
-        (Mros | Dros | Wfq | Ros, _) => {
-            Engine::boxed(OneAtATime::new(lottery::Lottery::new(schedule, random)))
-        }
-        (Fcfs | Priority, _) => Engine::boxed(OneAtATime::new(priority::Priority::new(schedule))),
-        (Pgps, _) => Engine::boxed(OneAtATime::new(pgps::FinishTags::new(schedule))),
-        (Srpt, _) => Engine::boxed(srpt::Srpt::default()),
-        (other, _) => unreachable!("the model's policy `{other}` has no engine"),
+    match schedule.discipline() {
+        Dps | Ps => Engine::boxed(Unlimited::<T>::new(schedule, marks)),
+        Mps | Gps | Lps => Engine::boxed(Limited::<T>::new(schedule, marks)),
+        GroupPs => Engine::boxed(group::Groups::new(schedule, marks)),
+        PreemptivePriority => Engine::boxed(preemptive::Preemptive::new(schedule, marks)),
+        Dros | Ros => Engine::boxed(OneAtATime::new(Lottery::<T>::new(schedule, random))),
+        Mros | Wfq => Engine::boxed(OneAtATime::new(LimitedLottery::<T>::new(schedule, random))),
+        Fcfs | Priority => Engine::boxed(OneAtATime::new(priority::Priority::new(schedule))),
+        Pgps => Engine::boxed(OneAtATime::new(pgps::FinishTags::new(schedule))),
+        Srpt => Engine::boxed(srpt::Srpt::default()),
+        other => unreachable!("the model's policy `{other}` has no engine"),
     }
 }
 
 fn weights(schedule: &Schedule) -> Vec<f64> {
     schedule.shares().map(|share| share.weight).collect()
-}
-
-/// A limit as a count that is never reached where there is none.
-fn room(limit: Option<u64>) -> usize {
-    limit.and_then(|limit| usize::try_from(limit).ok()).unwrap_or(usize::MAX)
 }

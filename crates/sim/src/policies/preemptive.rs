@@ -38,13 +38,13 @@ impl Policy for Preemptive<'_> {
 
     fn serve(&mut self, duration: f64, now: Now) {
         if let Some(level) = self.0.top_mut() {
-            level.started.serve(duration, now.moment_of_last(duration));
+            level.started.serve(duration, now.midpoint(duration));
         }
     }
 
     fn complete(&mut self, duration: f64, now: Now) -> Completion {
         let level = self.0.top_mut().expect("a completion was due");
-        let done = level.started.complete(now.clock() - 0.5 * duration);
+        let done = level.started.complete(now.midpoint(duration));
         if level.started.is_empty() && level.waiting.is_empty() {
             self.0.vacate_top();
         }

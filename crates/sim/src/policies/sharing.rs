@@ -1,12 +1,11 @@
 //! `mps`, and its special cases `dps`, `ps`, `gps` and `lps`.
 
-use std::collections::VecDeque;
-
 use fairq_model::Schedule;
 
 use super::fluid::Fluid;
+use super::gates::Gates;
 use super::tags::Tags;
-use super::{room, weights};
+use super::weights;
 use crate::{Completion, Job, Now, Policy};
 
 /// Every job is in service from its arrival.
@@ -34,52 +33,31 @@ impl<T: Tags> Policy for Unlimited<'_, T> {
 
     #[inline(always)]
     fn serve(&mut self, duration: f64, now: Now) {
-        self.fluid.serve(duration, now.moment_of_last(duration));
+        self.fluid.serve(duration, now.midpoint(duration));
     }
 
     #[inline(always)]
     fn complete(&mut self, duration: f64, now: Now) -> Completion {
-        self.fluid.complete(now.clock() - 0.5 * duration)
+        self.fluid.complete(now.midpoint(duration))
     }
-}
-
-/// The way into service for one class, or under `lps` for all.
-struct Gate {
-    vacancies: usize,
-    waiting: VecDeque<Job>,
 }
 
 /// Jobs past a limit wait their turn.
 pub(super) struct Limited<'a, T: Tags> {
     served: Unlimited<'a, T>,
-    gates: Vec<Gate>,
+    gates: Gates,
 }
 
 impl<'a, T: Tags> Limited<'a, T> {
     pub fn new(schedule: &Schedule, marks: &'a [f64]) -> Self {
-        let gate = |limit| Gate { vacancies: room(limit), waiting: VecDeque::new() };
-        let gates = match schedule.total_limit() {
-            Some(limit) => vec![gate(Some(limit))],
-            None => schedule.shares().map(|share| gate(share.limit)).collect(),
-        };
-        Self { served: Unlimited::new(schedule, marks), gates }
-    }
-
-    #[inline]
-    fn gate(&mut self, job: &Job) -> &mut Gate {
-        let last = self.gates.len() - 1;
-        &mut self.gates[job.class().min(last)]
+        Self { served: Unlimited::new(schedule, marks), gates: Gates::new(schedule) }
     }
 }
 
 impl<T: Tags> Policy for Limited<'_, T> {
     #[inline(always)]
     fn admit(&mut self, job: Job, now: Now) {
-        let gate = self.gate(&job);
-        if gate.vacancies == 0 {
-            gate.waiting.push_back(job);
-        } else {
-            gate.vacancies -= 1;
+        if self.gates.lets_in(job) {
             self.served.admit(job, now);
         }
     }
@@ -97,12 +75,10 @@ impl<T: Tags> Policy for Limited<'_, T> {
     #[inline(always)]
     fn complete(&mut self, duration: f64, now: Now) -> Completion {
         let done = self.served.complete(duration, now);
-        if done.mark.is_none() {
-            let gate = self.gate(&done.job);
-            match gate.waiting.pop_front() {
-                Some(next) => self.served.admit(next, now),
-                None => gate.vacancies += 1,
-            }
+        if done.mark.is_none()
+            && let Some(next) = self.gates.replace(&done.job)
+        {
+            self.served.admit(next, now);
         }
         done
     }

@@ -69,7 +69,7 @@ impl Default for QuickTags {
 
 impl QuickTags {
     /// The least tag of the heap, if it is also the least of all.
-    #[inline]
+    #[inline(always)]
     fn overflowed_least(&self) -> Option<f64> {
         let Reverse((tag, _)) = self.overflow.peek()?;
         (**tag < self.keys[self.last]).then_some(**tag)
@@ -89,7 +89,7 @@ impl QuickTags {
 impl Tags for QuickTags {
     type Tag = f64;
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, tag: f64, slot: usize) {
         if slot >= SLOTS {
             return self.push_overflow(tag, slot);
@@ -114,12 +114,12 @@ impl Tags for QuickTags {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn least(&self) -> f64 {
         self.overflowed_least().unwrap_or(self.keys[self.last])
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self) -> usize {
         if self.overflowed_least().is_some() {
             return self.pop_overflow();

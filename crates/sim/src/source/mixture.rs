@@ -7,7 +7,7 @@
 use fairq_model::{Distribution, Law};
 
 use super::alias::Alias;
-use super::sampler::{Sampler, exponential};
+use super::sampler::Sampler;
 use crate::Random;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -57,7 +57,7 @@ impl Mixture {
         }
         let mut size = component.offset;
         if self.any_exponential {
-            size += component.exponential * exponential(random);
+            size += component.exponential * random.exponential();
         }
         if self.any_uniform {
             size += component.uniform * random.uniform();

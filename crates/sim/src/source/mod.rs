@@ -16,7 +16,6 @@ use ordered_float::OrderedFloat;
 use crate::engine::Arrival;
 use crate::{Job, Random};
 use mixture::Mixture;
-use sampler::exponential;
 
 /// A renewal process of arrivals, and the jobs that it brings.
 #[derive(Debug, Clone)]
@@ -118,7 +117,7 @@ impl Source<'_> {
         // Local copies can live in registers.
         let (mut random, mut lindley, mean_gap) = (self.random.clone(), self.lindley, gap.mean());
         for arrival in block {
-            let gap = mean_gap * exponential(&mut random);
+            let gap = mean_gap * random.exponential();
             let (class, size) = jobs.draw(&mut random);
             *arrival = lindley.arrive(gap, class, size);
         }

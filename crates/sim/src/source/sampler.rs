@@ -3,7 +3,7 @@
 use fairq_model::Distribution;
 use fairq_model::distribution::{self as law, BoundedPareto, Lognormal, Pareto, PhaseType};
 use rand::RngExt;
-use rand_distr::{Exp1, Gamma, StandardNormal};
+use rand_distr::{Gamma, StandardNormal};
 
 use super::alias::Alias;
 use crate::Random;
@@ -65,18 +65,20 @@ impl Sampler {
     pub fn draw(&self, random: &mut Random) -> f64 {
         match self {
             Self::Gamma(gamma) => random.0.sample(gamma),
-            Self::Weibull { scale, power } => scale * libm::pow(exponential(random), *power),
+            Self::Weibull { scale, power } => scale * libm::pow(random.exponential(), *power),
             Self::Lognormal(Lognormal { mu, sigma }) => {
                 libm::exp(mu + sigma * random.0.sample::<f64, _>(StandardNormal))
             }
-            Self::Pareto(Pareto { shape, scale }) => scale * libm::exp(exponential(random) / shape),
+            Self::Pareto(Pareto { shape, scale }) => {
+                scale * libm::exp(random.exponential() / shape)
+            }
             Self::BoundedPareto { min, power, mass } => {
                 min * libm::exp(power * libm::log1p(-mass * random.uniform()))
             }
             Self::Phases(Walk { start, phases }) => {
                 let (mut phase, mut total) = (start.draw(random), 0.0);
                 while let Some((mean, onward)) = phases.get(phase) {
-                    total += mean * exponential(random);
+                    total += mean * random.exponential();
                     phase = onward.draw(random);
                 }
                 total
@@ -84,10 +86,4 @@ impl Sampler {
             Self::Inversion(distribution) => distribution.quantile(random.uniform()),
         }
     }
-}
-
-/// An exponential variate of mean 1.
-#[inline(always)]
-pub(super) fn exponential(random: &mut Random) -> f64 {
-    random.0.sample(Exp1)
 }

@@ -13,7 +13,7 @@ use fairq_model::{Estimator, Metric, Scenario, Trace, TraceJob, Unwatched};
 use fairq_study::{ReplaySettings, replay, run};
 use scenarios::{exponential, scenario};
 
-const JOBS: u64 = 10_000_000;
+const JOBS: u64 = 5_000_000;
 
 /// The least of several times, which is the one that other programs disturbed least.
 fn seconds<T>(work: impl Fn() -> T) -> f64 {
@@ -56,12 +56,12 @@ fn throughput() {
     for (name, size) in scenarios::sizes() {
         show(&format!("{name} sizes"), rate(scenario(Dps, 0.8, size, 2), JOBS, 1), "dps", dps);
     }
-    show("1,000 classes", rate(scenario(Dps, 0.8, exponential(), 1000), 3 * JOBS, 1), "dps", dps);
+    show("1,000 classes", rate(scenario(Dps, 0.8, exponential(), 1000), 6 * JOBS, 1), "dps", dps);
 }
 
 fn threads() {
     let [one, two] =
-        [1, 2].map(|threads| rate(scenario(Dps, 0.8, exponential(), 2), 3 * JOBS, threads));
+        [1, 2].map(|threads| rate(scenario(Dps, 0.8, exponential(), 2), 6 * JOBS, threads));
     show("two threads", two, "one", one);
 }
 

@@ -1,0 +1,76 @@
+//! The points at which a scenario is measured.
+
+use fairq_model::{Measure, Metric};
+
+use crate::{ClassTally, Job, Occupancy};
+
+/// Each list ascends, and is in units of time.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Gauges {
+    pub times: Vec<f64>,
+    pub counts: Vec<f64>,
+    pub sizes: Vec<f64>,
+    /// For each class, the sizes that stand for each of `sizes`, where the policy needs a band.
+    pub bands: Vec<Vec<(f64, f64)>>,
+    /// False if every job is served from its arrival.
+    pub waits: bool,
+    /// Whether a job that is alone from start to end may bypass the policy.
+    pub sifts: bool,
+}
+
+impl Gauges {
+    pub fn new(measure: &Measure, capacity: f64) -> Self {
+        let points = |metric| measure.points(metric).into_iter().flatten();
+        Self {
+            // A sojourn that equals a time but for rounding does not exceed it.
+            times: points(Metric::SojournTail).map(|time| time * (1.0 + 1e-9)).collect(),
+            counts: points(Metric::NumberProbability).collect(),
+            sizes: points(Metric::ConditionalSojourn).map(|size| size * (1.0 / capacity)).collect(),
+            bands: Vec::new(),
+            waits: true,
+            sifts: false,
+        }
+    }
+
+    /// Whether there is nothing to measure beyond the default metrics.
+    pub fn is_empty(&self) -> bool {
+        self.times.is_empty() && self.counts.is_empty() && self.sizes.is_empty()
+    }
+
+    /// The number present goes `from` one count `to` another at time `clock`.
+    #[inline(never)]
+    pub fn change_count(&self, occupancy: &mut Occupancy, from: f64, to: f64, clock: f64) {
+        for (count, instant) in [(from, clock), (to, -clock)] {
+            if let Ok(index) = self.counts.binary_search_by(|at| at.total_cmp(&count)) {
+                occupancy.time_at[index] += instant;
+            }
+        }
+    }
+
+    /// Counts a departure in the tails, and in the size bands.
+    #[inline(never)]
+    pub fn depart(&self, class: &mut ClassTally, job: Job, sojourn: f64, wait: f64) {
+        class.sojourns_past[self.times.partition_point(|&time| time < sojourn)] += 1.0;
+        class.waits_past[self.times.partition_point(|&time| time < wait)] += 1.0;
+        let bands = self.bands.get(job.class()).into_iter().flatten().zip(&self.sizes);
+        for ([time, jobs], (&(low, high), size)) in class.conditional.iter_mut().zip(bands) {
+            if (low..=high).contains(&job.size) {
+                *time += sojourn;
+                // Counting each job by its size takes out the band's first-order bias.
+                *jobs += if low < high { job.size / size } else { 1.0 };
+            }
+        }
+    }
+
+    /// Counts what only a job that was alone throughout leaves uncounted by [`Gauges::depart`].
+    #[inline(never)]
+    pub fn pass_alone(&self, class: &mut ClassTally, all: &mut Occupancy, size: f64) {
+        self.change_count(&mut class.occupancy, 1.0, 0.0, size);
+        self.change_count(all, 1.0, 0.0, size);
+        let attained = self.sizes.iter().take_while(|&&mark| mark <= size && self.bands.is_empty());
+        for ([time, jobs], mark) in class.conditional.iter_mut().zip(attained) {
+            *time += mark;
+            *jobs += 1.0;
+        }
+    }
+}
