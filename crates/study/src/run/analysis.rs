@@ -13,7 +13,7 @@ use super::sample::Sample;
 use super::trust::{Outlook, Trust};
 
 /// A probability rests on `(value / standard error)^2` independent events, in effect.
-const LEAST_EVENTS: f64 = 20.0;
+const LEAST_EVENTS: f64 = 10.0;
 /// Further out than this many, the workload is too poor a linear guide to the tail.
 const LEAST_EVENTS_FOR_CONTROLS: f64 = 100.0;
 /// Controls are kept only if they shorten the interval to this fraction.

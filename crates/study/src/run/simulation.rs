@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fairq_model::number::brief;
-use fairq_model::{Argument, Interrupted, Kind, Metric, Monitor, Results, Row, Scenario, Warning};
+use fairq_model::{
+    Argument, Estimator, Interrupted, Kind, Metric, Monitor, Results, Row, Scenario, Warning,
+};
 use fairq_sim::{Conditioning, Policy, Random, Segment, Simulator, Tally};
 use fairq_stats::Design;
 use rayon::prelude::*;
@@ -52,6 +54,11 @@ impl Simulation {
     /// The scenario being simulated.
     pub fn scenario(&self) -> &Scenario {
         &self.scenario
+    }
+
+    /// Changes how estimates are formed, which needs no new simulation.
+    pub fn set_estimator(&mut self, estimator: Estimator) {
+        self.scenario.run.estimator = Some(estimator);
     }
 
     /// The jobs asked for so far, in total.

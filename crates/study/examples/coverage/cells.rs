@@ -1,0 +1,112 @@
+//! The cells of the study. Fixed lengths lie just past the shortest that gives no warning, where
+//! coverage is hardest, unless the cell is there to show a warning.
+
+use fairq_input::Document;
+use fairq_model::Scenario;
+use serde_json::{Value, json};
+
+#[derive(Clone, Copy)]
+pub enum Stop {
+    Jobs(f64),
+    Precision(f64),
+}
+
+pub struct Cell {
+    pub name: String,
+    pub stop: Stop,
+    pub scenario: Scenario,
+    /// Whether the quick study has it.
+    pub is_quick: bool,
+}
+
+fn class(name: &str, weight: f64, rate: f64, size: Value) -> Value {
+    json!({ "name": name, "weight": weight, "arrival_rate": rate, "size": size })
+}
+
+/// Classes of mean size 2 and 1, with weights 1 and 3 and equal loads.
+fn pair(size: impl Fn(f64) -> Value) -> Value {
+    json!([class("a", 1.0, 0.2, size(2.0)), class("b", 3.0, 0.4, size(1.0))])
+}
+
+fn exponential(mean: f64) -> Value {
+    json!({ "dist": "exponential", "mean": mean })
+}
+
+fn classes(sizes: &str, cdf: &str) -> Value {
+    let renewal = |gap| json!([{ "name": "a", "interarrival": gap, "size": exponential(1.0) }]);
+    match sizes {
+        "exponential" => pair(exponential),
+        "equal exponential" => pair(|_| exponential(1.0)),
+        "deterministic" => pair(|mean| json!({ "dist": "deterministic", "value": mean })),
+        "scv 100" => pair(|mean| json!({ "dist": "hyperexponential", "mean": mean, "scv": 100 })),
+        "lognormal" => pair(|mean| json!({ "dist": "lognormal", "mean": mean, "scv": 4 })),
+        "bounded Pareto" => {
+            pair(|k| json!({ "dist": "bounded-pareto", "shape": 1.5, "min": k, "max": 300.0 * k }))
+        }
+        "CDF" => pair(
+            |k| json!({ "dist": "empirical", "cdf": cdf, "interpolation": "linear", "scale": k }),
+        ),
+        "0.1% class" => json!([
+            class("a", 1.0, 0.001, exponential(2.0)),
+            class("b", 3.0, 0.999, exponential(1.0))
+        ]),
+        "periodic arrivals" => renewal(json!({ "dist": "deterministic", "value": 1 })),
+        "bursty arrivals" => renewal(json!({ "dist": "hyperexponential", "mean": 1, "scv": 4 })),
+        _ => unreachable!("no sizes named {sizes}"),
+    }
+}
+
+/// Every cell; those on a measured CDF only if its file is given.
+pub fn cells(cdf: Option<&str>) -> Vec<Cell> {
+    use Stop::{Jobs, Precision};
+    let table = [
+        ("dps", "exponential", 0.5, Jobs(2e4), true),
+        ("dps", "exponential", 0.8, Jobs(3e3), false),
+        ("dps", "exponential", 0.8, Jobs(2e5), false),
+        ("dps", "exponential", 0.9, Jobs(6e4), true),
+        ("dps", "exponential", 0.99, Jobs(7e6), false),
+        ("dps", "exponential", 0.5, Precision(0.02), false),
+        ("dps", "exponential", 0.8, Precision(0.05), true),
+        ("dps", "exponential", 0.95, Precision(0.15), false),
+        ("gps", "exponential", 0.8, Jobs(2e4), true),
+        ("gps", "exponential", 0.8, Jobs(4e5), false),
+        ("gps", "exponential", 0.8, Precision(0.05), false),
+        ("dros", "equal exponential", 0.9, Jobs(6e4), true),
+        ("dros", "equal exponential", 0.5, Precision(0.02), false),
+        ("wfq", "equal exponential", 0.8, Jobs(4e5), false),
+        ("wfq", "equal exponential", 0.9, Precision(0.1), false),
+        ("dps", "deterministic", 0.8, Jobs(1e4), false),
+        ("dros", "deterministic", 0.95, Jobs(1.5e5), false),
+        ("dps", "scv 100", 0.5, Jobs(5e4), false),
+        ("dps", "scv 100", 0.5, Precision(0.05), false),
+        ("dros", "scv 100", 0.5, Jobs(3e5), false),
+        ("dps", "lognormal", 0.8, Jobs(5e4), false),
+        ("dps", "lognormal", 0.5, Precision(0.03), false),
+        ("dros", "lognormal", 0.5, Jobs(2e5), false),
+        ("dps", "bounded Pareto", 0.8, Jobs(1e5), false),
+        ("dros", "bounded Pareto", 0.5, Jobs(2e5), false),
+        ("dps", "CDF", 0.8, Jobs(5e4), false),
+        ("dros", "CDF", 0.5, Precision(0.05), false),
+        ("dps", "0.1% class", 0.8, Jobs(3e5), false),
+        ("dps", "0.1% class", 0.5, Precision(0.1), false),
+        ("ps", "periodic arrivals", 0.8, Jobs(2e4), true),
+        ("fcfs", "bursty arrivals", 0.8, Precision(0.1), false),
+    ];
+    let available = table.into_iter().filter(|(_, sizes, ..)| *sizes != "CDF" || cdf.is_some());
+    let cell = |(policy, sizes, load, stop, is_quick): (&str, &str, f64, Stop, bool)| {
+        let run = match stop {
+            Jobs(jobs) => json!({ "jobs": jobs }),
+            Precision(precision) => json!({ "precision": precision }),
+        };
+        let file = json!({
+            "policy": policy,
+            "load": load,
+            "class": classes(sizes, cdf.unwrap_or_default()),
+            "run": run,
+        });
+        let scenario = Document::from_json(file, ".").and_then(|document| document.scenario());
+        let scenario = scenario.unwrap_or_else(|error| panic!("{error}"));
+        Cell { name: format!("{policy}, {sizes}, {load}"), stop, scenario, is_quick }
+    };
+    available.map(cell).collect()
+}
