@@ -109,6 +109,12 @@ impl Model {
         self.packing.dot(state, &self.work)
     }
 
+    /// The mean and the mean square of the work present.
+    pub fn work_moments(&self, state: State) -> [f64; 2] {
+        let mean = self.work_in(state);
+        [mean, mean * mean + self.packing.dot(state, &self.work_variance)]
+    }
+
     /// The mean time until the queue empties, which is the same under every policy.
     pub fn time_to_empty(&self, state: State) -> f64 {
         self.work_in(state) / self.idle

@@ -6,7 +6,7 @@ use super::model::Model;
 use super::population::Population;
 use super::space::{Space, cost_per_state};
 use super::state::{State, untagged};
-use crate::framework::{Outcome, Value};
+use crate::framework::{Outcome, Refusal, Value};
 
 /// How many times longer than from an average state a lost job is supposed to stay, at worst.
 const SAFETY: f64 = 3.0;
@@ -18,6 +18,16 @@ pub(super) struct Tagged {
     pub error: f64,
     /// The most probability that `initial` lacks.
     pub missing: f64,
+    /// What goes with it of the workload's mean, and of its mean square.
+    unseen: [Unseen; 2],
+}
+
+/// The part of a moment of the workload that a chain's arrivals do not meet.
+struct Unseen {
+    /// Over the part that they do.
+    odds: f64,
+    /// As a moment of the time that it takes to clear, with the work that arrives meanwhile.
+    clearing: f64,
 }
 
 /// About what a quantile or a variance costs for each state of a tagged chain.
@@ -52,17 +62,30 @@ impl Tagged {
         let (space, generator) = Space::explore(model, seeds, kept, moves, meter)?;
         meter.hold(0.6 * bytes * states)?;
         let (mut initial, mut missing) = (vec![0.0; generator.states()], law.missing);
-        for (state, chance) in arrivals() {
-            *space.find(state).map_or(&mut missing, |at| &mut initial[at]) += chance;
+        let mut seen = [0.0; 2];
+        for ((state, chance), &counts) in arrivals().zip(&law.space.states) {
+            let Some(at) = space.find(state) else {
+                missing += chance;
+                continue;
+            };
+            initial[at] += chance;
+            let work = model.work_moments(counts);
+            seen = [0, 1].map(|order| seen[order] + chance * work[order]);
         }
-        Ok(Self { generator, initial, error: law.error, missing })
+        let unseen = [0, 1].map(|order| {
+            let lacking = (model.workload_moments()[order] - seen[order]).max(0.0);
+            let clearing = lacking / model.idle.powi(order as i32 + 1);
+            Unseen { odds: lacking / seen[order], clearing }
+        });
+        Ok(Self { generator, initial, error: law.error, missing, unseen })
     }
 
     /// The mean and the mean square of the sojourn time.
     ///
     /// The time spent within the truncation is a lower bound. What a job that is lost would have
     /// added is estimated from the sojourn of one that starts in a state picked uniformly, which
-    /// is most likely far out.
+    /// is most likely far out. To that is added what is lost of the workload's moments,
+    /// which shows what the chain cannot: long jobs too rare to be in it.
     pub fn moments(&self, tolerance: f64, meter: &mut Meter) -> Outcome<[Value; 2]> {
         let mut solver = Solver::new(&self.generator, 0.0, 3.0, meter)?;
         let mut occupy = |law: &[f64], tolerance: f64| {
@@ -83,19 +106,25 @@ impl Tagged {
             .map(|stretch| added(self.missing + leaked(&times), leaked(&ages), stretch));
         let error = added(self.error + unsolved + 1e-13, unsolved_ages, SAFETY);
         let within = [times.iter().sum::<f64>(), 2.0 * ages.iter().sum::<f64>()];
+        let unseen = [0, 1].map(|order| {
+            (within[order] * self.unseen[order].odds).min(self.unseen[order].clearing)
+        });
+        let reason = "`var_sojourn` depends on long jobs that are too rare for its chain to hold";
+        Refusal::unless(unseen[1] < 0.05 * within[1], reason)?;
         Ok([0, 1].map(|order| {
             let (within, error) = (within[order], error[order]);
             let low = (within - error).max(0.0);
-            Value::between(within + likely[order], low, within + worst[order] + error)
+            let high = within + SAFETY * unseen[order] + worst[order] + error;
+            Value::between(within + likely[order], low, high)
         }))
     }
 }
 
-/// A bound on how often a job that starts in `phase` enters each state of the counts.
+/// At least how often a job that starts in `phase` enters each state of the counts.
 fn visits(model: &Model, law: &Population, phase: usize) -> Vec<f64> {
     let mut visits: Vec<f64> =
         law.iter().zip(&law.outflow).map(|((_, p), rate)| p * rate).collect();
-    let single_file = model.single_file(phase);
+    let (single_file, [_, work_square]) = (model.single_file(phase), model.workload_moments());
     for (at, &counts) in law.space.states.iter().enumerate().rev() {
         // In single file a state stands also for all those with more jobs behind.
         if let Some(gate) = single_file.filter(|gate| model.packing.count(counts, gate.room) > 0)
@@ -103,7 +132,9 @@ fn visits(model: &Model, law: &Population, phase: usize) -> Vec<f64> {
         {
             visits[shorter] += visits[at];
         }
-        visits[at] *= model.witnesses(counts, phase);
+        // A rare state with a vast amount of work can still make much of a variance.
+        let vastness = 1e-3 * model.work_moments(counts)[1] / work_square;
+        visits[at] *= model.witnesses(counts, phase) * vastness.max(1.0);
     }
     visits
 }

@@ -134,3 +134,14 @@ fn rough_means_that_nobody_asked_for_hold_the_fine_ones() {
         );
     }
 }
+
+#[test]
+fn a_rare_long_job_is_not_lost_from_a_variance() {
+    // Two jobs in 1e12 make a thousandth of the variance.
+    let classes = [(0.5, 1.0, exponential(1.0)), (1e-9, 1.0, exponential(1000.0))];
+    let flow = |order| classes.iter().map(|c| c.0 / c.2.mean() * c.2.moment(order)).sum::<f64>();
+    let idle = 0.5 - 1e-9;
+    let variance = (flow(2) / (2.0 * idle)).powi(2) + flow(3) / (3.0 * idle) + 1.0;
+    let mut chain = sojourns(&scenario(Fcfs, &classes), 1e-7);
+    assert_holds(chain.variance(Jobs::Class(0)).unwrap(), variance, 1e-3);
+}

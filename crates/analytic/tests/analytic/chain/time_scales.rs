@@ -88,3 +88,11 @@ fn phases_in_series_tend_to_the_slow_one_alone() {
         assert_close(error(1e3) / error(1e4), 10.0, 0.05);
     }
 }
+
+#[test]
+fn where_leaps_fail_the_steps_go_on() {
+    // Behind a long job of great weight the short ones pile up as a sharp front.
+    let queue = scenario(Dps, &[(0.5, 1.0, exponential(1.0)), (1e-9, 1e4, exponential(300.0))]);
+    let mean = value(&only(&[MeanSojourn], &queue), "1", MeanSojourn);
+    assert_close(integral(&mut sojourns(&queue, 1e-7), Jobs::Class(1), mean), mean, 1e-6);
+}
