@@ -65,10 +65,10 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
 /// The size of a job that arrives in one of `classes`.
 fn mixture(classes: &[JobClass]) -> Chain {
     let total: f64 = classes.iter().map(|class| class.rate).sum();
+    let odds = |class: &JobClass| if classes.len() == 1 { 1.0 } else { class.rate / total };
     let none =
         Chain { start: DVector::zeros(0), rates: DMatrix::zeros(0, 0), exit: DVector::zeros(0) };
-    let laws =
-        classes.iter().filter_map(|class| Some((class.size.phase_type()?, class.rate / total)));
+    let laws = classes.iter().filter_map(|class| Some((class.size.phase_type()?, odds(class))));
     laws.fold(none, |chain, (law, odds)| {
         let start = law.initial() * odds;
         chain.beside(&Chain { start, rates: law.generator().clone(), exit: law.exit().clone() })
@@ -103,12 +103,16 @@ impl Chain {
     }
 
     /// The law of its life, given that it starts.
-    fn law(&self) -> Outcome<Distribution> {
+    fn law(&self, problem: &Problem) -> Outcome<Distribution> {
+        let start = &self.start / self.start.sum();
         let rows: Vec<Vec<f64>> =
             self.rates.row_iter().map(|row| row.iter().copied().collect()).collect();
-        PhaseType::new((&self.start / self.start.sum()).as_slice(), &rows)
-            .and_then(Distribution::new)
-            .map_err(|_| Refusal::because("the load is too near 1 for its accuracy"))
+        let law = PhaseType::new(start.as_slice(), &rows).and_then(Distribution::new).ok();
+        // The law finds its exit rates by subtraction, so its mean is checked against one that does not.
+        let lives =
+            Transient::new(self.rates.clone(), self.exit.clone(), problem.monitor)?.time_left();
+        law.filter(|law| (law.mean() / start.dot(&lives) - 1.0).abs() < 1e-9)
+            .ok_or_else(|| Refusal::because("would lose its accuracy at a load so near 1"))
     }
 }
 
@@ -122,7 +126,7 @@ fn add(
     if metrics.is_empty() {
         return Ok(());
     }
-    let (law, positive) = (time.law()?, time.start.sum());
+    let (law, positive) = (time.law(problem)?, time.start.sum());
     for &metric in metrics {
         for at in problem.points(metric) {
             problem.monitor.check()?;

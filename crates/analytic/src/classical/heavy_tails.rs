@@ -24,18 +24,19 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let Some(heaviest) = heaviest else {
         return Err(Refusal::because("needs sizes whose second or third moment is infinite"));
     };
+    let ahead = system.arriving().map(order).fold(f64::INFINITY, f64::min);
     let mut is_any = false;
     for (index, class) in system.classes.iter().enumerate() {
         let blocker = match system.policy {
-            policy if policy.is_non_preemptive() => order(heaviest),
-            Discipline::Mps if class.limit == Some(1) => order(class),
+            policy if policy.is_non_preemptive() => ahead,
+            Discipline::Mps if class.limit == Some(1) && class.rate > 0.0 => order(class),
             _ => f64::INFINITY,
         };
         let needs: [(Metric, bool); 4] = [
             (MeanSojourn, blocker <= 2.0),
             (MeanWait, blocker <= 2.0),
             (VarSojourn, blocker <= 3.0 || order(class) <= 2.0),
-            (MeanWorkload, order(class) <= 2.0),
+            (MeanWorkload, class.residual_work().is_infinite()),
         ];
         for (metric, _) in needs.into_iter().filter(|(_, is_infinite)| *is_infinite) {
             found.add(index, metric, Value::exact(f64::INFINITY));

@@ -20,7 +20,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     if wait.is_infinite() {
         return Ok(());
     }
-    let third: f64 = system.classes.iter().map(|class| class.rate * class.size.moment(3)).sum();
+    let third: f64 = system.arriving().map(|class| class.rate * class.size.moment(3)).sum();
     let in_order = wait * wait + third / (3.0 * system.idle);
     let is_fcfs = system.policy == Discipline::Fcfs;
     let disorder = (in_order + wait * wait) * system.load / (2.0 - system.load);
@@ -36,7 +36,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
             Metric::VarSojourn,
             Value::exact(var_wait + class.size.scv() * mean * mean),
         );
-        if is_fcfs {
+        if is_fcfs && class.rate > 0.0 {
             found.add(index, Metric::VarNumber, var_number(class.rate, mean, square));
         }
     }

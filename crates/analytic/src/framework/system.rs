@@ -101,6 +101,11 @@ impl System {
         })
     }
 
+    /// The classes whose jobs ever arrive.
+    pub fn arriving(&self) -> impl Iterator<Item = &JobClass> {
+        self.classes.iter().filter(|class| class.rate > 0.0)
+    }
+
     pub fn is_poisson(&self) -> bool {
         self.classes.iter().all(|class| class.gap.is_none())
     }

@@ -156,6 +156,19 @@ fn the_mean_slowdown_is_that_of_the_exact_conditional_means() {
     assert_bounds(by("fayolle", &queue).row("0", MeanSlowdown, None).unwrap(), parts.sum());
 }
 
+/// Far more atoms than the mesh has nodes, spread evenly, act as the uniform law that they fill.
+#[test]
+fn bounds_hold_for_a_long_list_of_samples() {
+    let samples = (0..20_000).map(|k| 1.0 + (f64::from(k) + 0.5) / 1e4).collect();
+    let sizes =
+        [law(Empirical::from_samples(samples).unwrap()), law(Uniform { min: 1.0, max: 3.0 })];
+    let [listed, filled] = sizes.map(|size| {
+        by("fayolle", &scenario(Dps, &[(0.6, 1.0, size), (0.39, 5.0, exponential(1.0))]))
+    });
+    assert_holds(&listed, &filled);
+    assert!(widest(&listed) <= 1e-4);
+}
+
 #[test]
 fn jobs_of_size_zero_change_nothing_for_the_others() {
     let table = |samples: &[f64]| law(Empirical::from_samples(samples.to_vec()).unwrap());
