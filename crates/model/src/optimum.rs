@@ -181,7 +181,7 @@ pub struct Conflict {
     pub targets: Vec<usize>,
     /// `None` if the search merely found no way.
     pub proof: Option<Proof>,
-    /// The cause, in words.
+    /// The cause, as a sentence.
     pub reason: String,
 }
 

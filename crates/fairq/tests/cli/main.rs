@@ -3,6 +3,7 @@
 mod errors;
 mod examples;
 mod files;
+mod optimize;
 mod process;
 mod real_data;
 mod replay;

@@ -5,6 +5,7 @@ mod tables;
 mod words;
 
 use fairq_model::optimum::Optimum;
+use fairq_model::{Metric, Row, Warning};
 
 use crate::summary;
 use crate::text::{printable, wrap};
@@ -23,8 +24,22 @@ pub fn table(optimum: &Optimum) -> String {
     }
     parts.extend(words::conflicts(optimum).iter().map(terminal::notes));
     parts.push(tables::comparison(optimum).to_string());
+    parts.extend(words::gains(optimum).map(|gains| wrap("", &gains)));
     parts.push(terminal::notes(&words::notes(optimum)));
     parts.join("\n")
+}
+
+/// The warnings of `optimum`, less those that concern only rows which [`table`] leaves out.
+pub fn table_warnings(optimum: &Optimum) -> Vec<Warning> {
+    let is_shown = |row: &Row| {
+        row.metric == Metric::MeanSojourn || optimum.targets.iter().any(|target| target.row == *row)
+    };
+    let matters = |warning: &&Warning| {
+        let rows = optimum.results.rows.iter();
+        let mut rows = rows.filter(|row| row.warning.as_ref() == Some(&warning.code)).peekable();
+        rows.peek().is_none() || rows.any(is_shown)
+    };
+    optimum.results.warnings.iter().filter(matters).cloned().collect()
 }
 
 /// A line of TOML for each class, to paste into its table.
@@ -50,9 +65,7 @@ pub fn page(optimum: &Optimum) -> Page {
     page.heading("Weights").code(weights(optimum));
     page.heading("Targets").table(tables::targets(optimum));
     page.heading("Plots").plots(figures::plots(optimum));
-    let mut notes = words::notes(optimum);
-    notes.items.drain(..words::gains(optimum).len());
-    page.heading("Comparison").table(tables::comparison(optimum)).notes([notes]);
+    page.heading("Comparison").table(tables::comparison(optimum)).notes([words::notes(optimum)]);
     page.heading("At these weights").table(summary::class_table(results));
     page.table(summary::metric_table(results)).notes(summary::notes(results));
     let how = format!(

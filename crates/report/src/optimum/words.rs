@@ -57,44 +57,45 @@ pub(super) fn conflicts(optimum: &Optimum) -> Option<Notes> {
         let targets: Vec<String> = targets.iter().map(target).collect();
         let together = if targets.len() > 1 { " together" } else { "" };
         let fate = if proof.is_some() { "Impossible" } else { "Not met" };
-        format!("{fate}{together}: {}, as {reason}.", list(&targets, MOST_NAMED))
+        format!("{fate}{together}: {}. {reason}", list(&targets, MOST_NAMED))
     };
     let items: Vec<String> = optimum.conflicts.iter().map(item).collect();
     (!items.is_empty()).then_some(Notes { heading: "Conflicts", items })
 }
 
-/// The objective against equal weights and against strict priority.
-pub(super) fn gains(optimum: &Optimum) -> Vec<String> {
+/// The objective against equal weights and against strict priority, as a sentence.
+pub(super) fn gains(optimum: &Optimum) -> Option<String> {
     let own = &optimum.objective;
-    let against = |baseline: &Option<Baseline>| {
-        let other = &baseline.as_ref()?.objective;
-        let change = own.value? / other.value.filter(|value| value.is_finite())? - 1.0;
-        let [low, high] = [|o: &Objective| o.low, |o: &Objective| o.high]
-            .map(|end| move |objective: &Objective| end(objective).or(objective.value));
-        let is_apart = high(own) < low(other) || high(other) < low(own);
-        let is_rough = optimum.simulated
-            || other.high.is_some_and(|high| high > other.value.unwrap_or(0.0) * 1.001);
-        let about = if is_rough { "about " } else { "" };
-        let is_doubted = own.warning.is_some() || other.warning.is_some();
-        (change.is_finite() && !is_doubted).then(|| match change {
-            _ if change.abs() < 1e-9 => "the same as".to_owned(),
-            _ if !is_apart => "not measurably different from".to_owned(),
-            ..0.0 => format!("{about}{} lower than", size(change)),
-            _ => format!("{about}{} higher than", size(change)),
-        })
-    };
     if optimum.flat && optimum.weights.len() > 1 {
-        return vec![format!("No weights change the {}, so the most even were sought.", name(own))];
+        return Some(format!("No weights change the {}, so the most even were sought.", name(own)));
     }
-    let parts = [
-        against(&optimum.equal_weights).map(|how| format!("{how} with equal weights")),
-        against(&optimum.strict_priority)
-            .map(|how| format!("{how} under strict priority in the order of these weights")),
+    let baselines = [
+        (&optimum.equal_weights, "with equal weights"),
+        (&optimum.strict_priority, "under strict priority in the order of these weights"),
     ];
-    let parts: Vec<String> = parts.into_iter().flatten().collect();
-    Vec::from_iter(
-        (!parts.is_empty()).then(|| format!("The {} is {}.", name(own), parts.join(", and "))),
-    )
+    let part = |(baseline, what): (&Option<Baseline>, &str)| {
+        Some(format!("{} {what}", against(own, &baseline.as_ref()?.objective)?))
+    };
+    let parts: Vec<String> = baselines.into_iter().filter_map(part).collect();
+    (!parts.is_empty()).then(|| format!("The {} is {}.", name(own), parts.join(", and ")))
+}
+
+/// `28% lower than`; `None` unless both are finite and trusted.
+fn against(own: &Objective, other: &Objective) -> Option<String> {
+    let ends = |objective: &Objective| {
+        let value = objective.value.filter(|v| v.is_finite() && objective.warning.is_none())?;
+        Some((objective.low.unwrap_or(value), value, objective.high.unwrap_or(value)))
+    };
+    let ((low, value, high), (other_low, other, other_high)) = (ends(own)?, ends(other)?);
+    let change = value / other - 1.0;
+    let is_rough = (high - low) + (other_high - other_low) > 0.02 * (value - other).abs();
+    let about = if is_rough { "about " } else { "" };
+    Some(match change {
+        _ if change.abs() < 1e-9 => "the same as".to_owned(),
+        _ if low <= other_high && other_low <= high => "about the same as".to_owned(),
+        ..0.0 => format!("{about}{} lower than", size(change)),
+        _ => format!("{about}{} higher than", size(change)),
+    })
 }
 
 /// A fraction in percent, without its sign.
@@ -102,9 +103,9 @@ fn size(fraction: f64) -> String {
     percent(fraction.abs()).trim_start_matches('+').to_owned()
 }
 
-/// The [`gains`], and then how to read the rest.
+/// How to read the tables.
 pub(super) fn notes(optimum: &Optimum) -> Notes {
-    let mut items = gains(optimum);
+    let mut items = Vec::new();
     if optimum.objective.is_cost {
         items.push("The cost is the sum of `cost` times arrival rate times mean sojourn.".into());
     }
@@ -113,6 +114,10 @@ pub(super) fn notes(optimum: &Optimum) -> Notes {
         items.push(format!(
             "The weights are {ratio} times apart, the most that --max-ratio allows."
         ));
+    }
+    if optimum.targets.iter().any(|target| target.favoured.is_some()) {
+        let ratio = brief(optimum.max_ratio);
+        items.push(format!("A favoured class has {ratio} times the weight of every other."));
     }
     items.extend(optimum.osipova.map(|holds| osipova(holds).to_owned()));
     items.push(method(optimum));

@@ -19,7 +19,7 @@ pub(super) fn among(targets: &[TargetResult], max_ratio: f64) -> Vec<Conflict> {
     });
     if !alone.is_empty() {
         let reason = format!(
-            "it is missed even with {} times the weight of every other class",
+            "It is missed even with {} times the weight of every other class.",
             brief(max_ratio)
         );
         return alone.into_iter().map(|i| Conflict::new(vec![i], None, &reason)).collect();
@@ -32,8 +32,8 @@ pub(super) fn among(targets: &[TargetResult], max_ratio: f64) -> Vec<Conflict> {
         miss(t.row.high, t) >= worst || miss(t.row.high, t) + spread(t) >= worst * (1.0 - TIE)
     });
     let reason = match binding.len() {
-        1 => "the search came no closer to it",
-        _ => "the search could bring none of these closer without taking another further away",
+        1 => "The search came no closer to it.",
+        _ => "The search could bring none of these closer without taking another further away.",
     };
     vec![Conflict::new(binding, None, reason)]
 }

@@ -11,8 +11,9 @@ const DEFAULT_PRECISION: f64 = 0.01;
 const BUDGETS: (u64, u64) = (50_000_000, 200_000_000);
 /// The default length of the simulation that checks a formula, likewise.
 const CHECKS: (u64, u64) = (2_000_000, 20_000_000);
-/// The first look sees this many jobs of each class that has a target, and this many beyond it.
-const CLASS_JOBS: f64 = 20_000.0;
+/// The first look sees this many jobs: in all, of each class that has a target, and beyond it.
+const FIRST_JOBS: f64 = 100_000.0;
+const CLASS_JOBS: f64 = 2_000.0;
 const TAIL_JOBS: f64 = 400.0;
 
 /// Nanoseconds that a formula may always take, and those that it may take for each job that it
@@ -24,6 +25,8 @@ const FORMULA_WORK_PER_JOB: u64 = 300;
 pub(super) struct Lengths {
     /// Of the simulations that find the way.
     pub first: u64,
+    /// Of the last ones, unless a precision was asked for: so short a run costs next to nothing.
+    pub least: u64,
     /// Of any simulation.
     pub most: u64,
     /// Of the simulation that checks a formula.
@@ -41,10 +44,11 @@ impl Lengths {
             let tail = tail(target).map_or(0.0, |tail| TAIL_JOBS / tail);
             tail.max(CLASS_JOBS) / problem.share(target.quantity)
         });
-        let wanted = (sampled.fold(2.0 * CLASS_JOBS, f64::max) as u64).max(trusted);
+        let wanted = (sampled.fold(FIRST_JOBS, f64::max) as u64).max(trusted);
         let is_fixed = run.jobs.is_some() && run.precision.is_none();
         Self {
             first: wanted.min(most.div_ceil(8)),
+            least: if run.precision.is_some() { 0 } else { CHECKS.0.min(most) },
             most,
             check: if is_fixed { most } else { wanted.clamp(CHECKS.0, CHECKS.1).min(most) },
             precision: (!is_fixed).then_some(run.precision.unwrap_or(DEFAULT_PRECISION)),

@@ -63,12 +63,13 @@ impl Args {
             By::Simulation => Evaluation::Simulation,
         };
         let found = fairq_study::optimize(&source.document, &options, &Progress::new("searching"))?;
-        output.print(&found)?;
-        if output.format() == Format::Csv {
+        let answer = Printed { found: &found, format: output.format() };
+        output.print(&answer)?;
+        if answer.format == Format::Csv {
             // The rows have no column for them.
             console::remark(&optimum::weights(&found));
         }
-        output.store(&found, || Ok(source.titled(optimum::page(&found))))?;
+        output.store(&answer, || Ok(source.titled(optimum::page(&found))))?;
         Ok(match found.feasible {
             Some(true) => Status::Done,
             Some(false) => Status::Failed,
@@ -77,16 +78,25 @@ impl Args {
     }
 }
 
-impl Answer for Optimum {
+/// An optimum, and the format of standard output, which decides the warnings that matter.
+struct Printed<'a> {
+    found: &'a Optimum,
+    format: Format,
+}
+
+impl Answer for Printed<'_> {
     fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
-            Format::Table => out.write_all(optimum::table(self).as_bytes()),
-            Format::Json => json::write(out, self),
-            Format::Csv => csv::rows(out, &self.results.rows),
+            Format::Table => out.write_all(optimum::table(self.found).as_bytes()),
+            Format::Json => json::write(out, self.found),
+            Format::Csv => csv::rows(out, &self.found.results.rows),
         }
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        self.results.warnings.clone()
+        match self.format {
+            Format::Table => optimum::table_warnings(self.found),
+            Format::Json | Format::Csv => self.found.results.warnings.clone(),
+        }
     }
 }

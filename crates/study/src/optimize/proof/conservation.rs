@@ -115,8 +115,8 @@ impl<'a> Law<'a> {
         let floor = self.floor(&classes);
         exceeds(floor, allowed).then(|| {
             let reason = format!(
-                "by the conservation law, load times mean sojourn sums to at least {} over these \
-                 classes, and the targets allow {}",
+                "By the conservation law, load times mean sojourn sums to at least {} over these \
+                 classes, and the targets allow {}.",
                 brief(floor),
                 brief(allowed)
             );

@@ -22,16 +22,16 @@ pub(super) fn disproof(
     let beyond =
         |bound: Option<f64>| bound.filter(|&bound| exceeds(bound, target.max)).map(in_words);
     if let Some(bound) = beyond(service(problem.queue(), target.quantity)) {
-        let reason = format!("the jobs' own service, with no waiting at all, makes it {bound}");
+        let reason = format!("The jobs' own service, with no waiting at all, makes it {bound}.");
         return Ok(Some((Proof::ServiceTime, reason)));
     }
     let reason = if let Some(bound) = beyond(law.and_then(|law| law.least(target.quantity))) {
         match target.quantity.class {
-            Some(_) => format!("even strict priority for the class makes it {bound}"),
-            None => format!("even strict priority for the shortest jobs makes it {bound}"),
+            Some(_) => format!("Even strict priority for the class makes it {bound}."),
+            None => format!("Even strict priority by mean size makes it {bound}."),
         }
     } else if let Some(bound) = beyond(alone(problem, target.quantity, pace)?) {
-        format!("even with the server to itself, the class would make it {bound}")
+        format!("Even with the server to itself, the class would make it {bound}.")
     } else {
         return Ok(None);
     };

@@ -99,5 +99,5 @@ fn wanted_jobs(terrain: &Terrain, spot: &Spot, lengths: Lengths, hope: bool) -> 
     if is_in_reach && !spot.is_feasible() {
         growth = growth.max(4.0);
     }
-    ((terrain.gauge.work() as f64 * growth) as u64).min(lengths.most)
+    ((terrain.gauge.work() as f64 * growth) as u64).clamp(lengths.least, lengths.most)
 }

@@ -1,0 +1,7 @@
+//! The search for weights, against grids, theory and exact distributions.
+
+mod edges;
+mod grid;
+mod proofs;
+mod simulated;
+mod support;
