@@ -36,6 +36,7 @@
 //! To simulate a policy of your own, implement [`policy::Policy`] and call [`run_with`], as
 //! `examples/custom_policy.rs` does.
 
+pub mod campaign;
 #[doc(hidden)]
 pub mod cli;
 mod find;

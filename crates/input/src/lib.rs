@@ -42,7 +42,9 @@ pub use data::{RowTable, TableRow};
 pub use document::{Bundle, Document, Point, Points};
 pub use error::InputError;
 pub use location::Location;
-pub use scenario::{Against, Check, Expected, Formula, Target, schema};
+pub use scenario::{
+    Against, Check, Coordinate, Expected, Figure, Formula, Selection, Target, schema,
+};
 pub use trace::{Column, TraceOptions, read_trace, trace_from_columns};
 
 type Result<T> = std::result::Result<T, InputError>;

@@ -2,6 +2,7 @@
 //!
 //! Everything here is checked when it is built, so a [`Queue`] that exists is valid and stable.
 
+mod campaign;
 mod discipline;
 pub mod distribution;
 mod invalid;
@@ -16,6 +17,7 @@ mod scenario;
 mod trace;
 mod validation;
 
+pub use campaign::{Difference, PointInputs};
 pub use discipline::{Discipline, Schedule, Share};
 pub use distribution::{Distribution, Law};
 pub use invalid::Invalid;

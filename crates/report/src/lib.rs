@@ -10,6 +10,7 @@
 //! The same input gives the same bytes, and users' text stays text in every form. A [`Folder`]
 //! stores files without harm to anyone else's.
 
+mod campaign;
 pub mod csv;
 pub mod digits;
 pub mod figures;
@@ -25,6 +26,7 @@ pub mod terminal;
 pub mod text;
 pub mod validation;
 
+pub use campaign::CampaignResults;
 pub use folder::{File, Folder, FolderError};
 pub use page::Page;
 pub use sweep::{AtPoint, Point, PointResults, Sweep};

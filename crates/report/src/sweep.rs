@@ -23,6 +23,8 @@ pub struct PointResults {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Sweep {
+    /// The version of fairq that computed it.
+    pub version: String,
     /// The input, with flags applied.
     pub scenario: Value,
     /// Every point, in the sweep's order.
@@ -42,7 +44,7 @@ pub struct AtPoint<'a, T> {
 impl Sweep {
     /// The `points` of `scenario`.
     pub fn new(scenario: Value, points: Vec<PointResults>) -> Self {
-        Self { scenario, points }
+        Self { version: VERSION.to_owned(), scenario, points }
     }
 
     /// The swept keys, as written.
@@ -132,7 +134,7 @@ impl Serialize for Sweep {
 
         let mut map = to.serialize_map(None)?;
         map.serialize_entry("format", &1)?;
-        map.serialize_entry("version", VERSION)?;
+        map.serialize_entry("version", &self.version)?;
         map.serialize_entry("scenario", &self.scenario)?;
         map.serialize_entry("load", &load)?;
         map.serialize_entry("jobs", &jobs)?;

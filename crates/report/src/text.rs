@@ -60,6 +60,12 @@ pub fn wrap(lead: &str, text: &str) -> String {
     textwrap::fill(&printable(text), options) + "\n"
 }
 
+/// `text` as the start of a sentence.
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut chars = text.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
+}
+
 /// The first `most` of `items` with commas between, and how many more there are.
 pub fn list(items: &[impl AsRef<str>], most: usize) -> String {
     let shown = items.iter().take(most).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");

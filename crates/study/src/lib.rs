@@ -1,5 +1,6 @@
 //! Where simulation and formulas meet: runs, replays, validation, campaigns and optimisation.
 
+pub mod campaign;
 mod optimize;
 mod replay;
 mod run;

@@ -10,6 +10,9 @@ pub enum Effort {
     Cheap,
     /// Whatever takes a few seconds at most, whether or not `[measure]` lists it.
     Moderate,
+    /// For one point of many: seconds for the means and for the points that `[measure]` lists,
+    /// milliseconds for the rest, and no limit only for its `metrics`.
+    Frugal,
     /// Whatever is quick, and whatever `[measure]` or the options ask for, however slow.
     #[default]
     Ordinary,

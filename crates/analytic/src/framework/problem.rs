@@ -81,8 +81,11 @@ impl Problem<'_> {
             Effort::Cheap => CHEAP_WORK,
             Effort::Moderate => MEANS_WORK,
             Effort::Within(work) => work as f64,
+            Effort::Frugal if self.feeds_any(metric, self.measure.metrics.iter()) => f64::INFINITY,
+            Effort::Frugal if self.is_asked(metric) => MEANS_WORK,
             _ if self.is_asked(metric) => f64::INFINITY,
             _ if derive::MEANS.contains(&metric) => MEANS_WORK,
+            Effort::Frugal => CHEAP_WORK,
             _ => UNASKED_WORK,
         }
     }

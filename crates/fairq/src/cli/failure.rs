@@ -8,6 +8,7 @@ use fairq_input::InputError;
 use fairq_model::{Interrupted, Invalid};
 use fairq_report::FolderError;
 use fairq_study::ReplayError;
+use fairq_study::campaign::CampaignError;
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use super::{Status, console};
@@ -94,6 +95,16 @@ impl From<ReplayError> for Failure {
             ReplayError::Interrupted(interrupted) => interrupted.into(),
             ReplayError::Invalid(invalid) => invalid.into(),
             other => Self::new("", other.to_string(), "check the trace and the flags"),
+        }
+    }
+}
+
+impl From<CampaignError> for Failure {
+    fn from(error: CampaignError) -> Self {
+        match error {
+            CampaignError::Input(error) => error.into(),
+            CampaignError::Interrupted(interrupted) => interrupted.into(),
+            other => Self::new("", other.to_string(), other.remedy()),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! `--format` and `--out`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use fairq_model::{Results, Warning};
@@ -89,10 +89,15 @@ impl Output {
             files.push((name.to_owned(), bytes));
         }
         folder.write(&files)?;
-        let report = folder.path().join(REPORT);
-        console::remark(&format!("\nwrote {}\n", text::printable(&report.to_string_lossy())));
+        announce(folder.path());
         Ok(())
     }
+}
+
+/// Says where the report is.
+pub fn announce(folder: &Path) {
+    let report = folder.join(REPORT);
+    console::remark(&format!("\nwrote {}\n", text::printable(&report.to_string_lossy())));
 }
 
 impl Answer for Results {

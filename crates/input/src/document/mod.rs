@@ -5,6 +5,7 @@ mod fingerprint;
 mod path;
 mod sweep;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use crate::error::Kind;
 use crate::scenario::{self, Field, Fields, Parameters};
 use crate::text::Source;
 use crate::tree::Node;
-use crate::{Check, InputError, Location, Result, Target};
+use crate::{Check, Figure, InputError, Location, Result, Target};
 use path::KeyPath;
 
 const MAX_MEBIBYTES: u64 = 16;
@@ -121,6 +122,19 @@ impl Document {
     /// The `[[target]]` tables.
     pub fn targets(&self) -> Result<Vec<Target>> {
         self.read(scenario::targets)
+    }
+
+    /// The `[[plot]]` tables.
+    pub fn figures(&self) -> Result<Vec<Figure>> {
+        let axes = sweep::axes(&self.root)?;
+        let swept: Vec<&str> = axes.iter().flat_map(sweep::Axis::names).collect();
+        self.read(|root| scenario::figures(root, &swept))
+    }
+
+    /// The value of each name that an expression can use.
+    pub fn parameters(&self) -> Result<BTreeMap<String, f64>> {
+        let all = Parameters::of(&self.root)?;
+        Ok(all.names().filter_map(|name| Some((name.to_owned(), all.get(name)?))).collect())
     }
 
     /// Whether any key is swept.

@@ -63,7 +63,7 @@ impl Points {
 
     /// The swept keys, with those that move together in one group.
     pub fn axes(&self) -> Vec<Vec<&str>> {
-        self.axes.iter().map(|axis| axis.keys.iter().map(|key| key.0.as_str()).collect()).collect()
+        self.axes.iter().map(|axis| axis.names().collect()).collect()
     }
 
     /// The point at `index`, counted from 0.
@@ -161,6 +161,10 @@ impl Axis {
         Ok(Self { keys, steps, location: location.clone() })
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.keys.iter().map(|key| key.0.as_str())
+    }
+
     fn drop_repeats(&mut self) {
         let mut seen = HashSet::new();
         self.steps.retain(|step| {
@@ -174,7 +178,7 @@ impl Axis {
         let value = |step: &Vec<Node>| {
             if let [only] = &step[..] { only.clone() } else { list(step.clone()) }
         };
-        let names: Vec<&str> = self.keys.iter().map(|key| key.0.as_str()).collect();
+        let names: Vec<&str> = self.names().collect();
         let node = list(self.steps.iter().map(value).collect());
         Entry { key: names.join(", ").into(), location: self.location.clone(), node }
     }

@@ -108,6 +108,11 @@ impl<V, N: Scalar> Expr<V, N> {
         Self { ops: vec![Op::Variable(variable)], sums: Vec::new() }
     }
 
+    /// The variables outside any sum, in the order written.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = &V> {
+        self.ops.iter().filter_map(|op| if let Op::Variable(it) = op { Some(it) } else { None })
+    }
+
     /// The value of an expression with no sums. `stack` is scratch space, kept between calls.
     pub(crate) fn evaluate(&self, stack: &mut Vec<N>, value: impl Fn(&V) -> N) -> N {
         run(&self.ops, &[], stack, value)

@@ -19,7 +19,8 @@ pub(crate) enum Type {
     Tables(&'static Section),
     /// A table whose keys the user chooses.
     Open,
-    Any,
+    /// A list of names, or one.
+    Names,
 }
 
 #[derive(Debug)]
@@ -72,7 +73,7 @@ pub(crate) static ROOT: Section = section! { "the scenario", ["class"];
     "sweep": Open, "Dotted keys, each with a list or range of values. Every combination is a point.";
     "check": Tables(&CHECK), "What `fairq validate` tests.";
     "target": Tables(&TARGET), "What `fairq optimize` must meet.";
-    "plot": Any, "The figures of a campaign's report.";
+    "plot": Tables(&PLOT), "The figures of a campaign's report.";
 };
 
 pub(crate) static CLASS: Section = section! { "[[class]]", ["name"];
@@ -140,4 +141,20 @@ pub(crate) static TARGET: Section = section! { "[[target]]", ["class", "metric",
         "The quantity to hold down.";
     "at": Number, "Where the metric is taken.";
     "max": Number, "The most that it may be.";
+};
+
+pub(crate) static PLOT: Section = section! { "[[plot]]", [];
+    "title": Text, "The plot's title, which also names its file.";
+    "caption": Text, "Text to go under it.";
+    "metric": Metric, "What is plotted; `mean_sojourn` by default.";
+    "only": Open, "Keeps the rows with these values of `class`, `method`, `at` or a swept key.";
+    "x": Text, "A swept key, `at`, or an expression of one.";
+    "y": Text, "An expression of `value`, or of the relative `error` of approximations.";
+    "largest_over": Text, "A swept key, or `at`, over which only the largest `y` is shown.";
+    "series": Names, "What the colours tell apart; `class` by default. The rest make panels.";
+    "curves": Open, "Reference lines: an expression under each name.";
+    "x_label": Text, "The label of the horizontal axis.";
+    "y_label": Text, "The label of the vertical axis.";
+    "x_scale": Choice(&["linear", "log"]), "By default, whichever suits the values.";
+    "y_scale": Choice(&["linear", "log"]), "By default, whichever suits the values.";
 };

@@ -3,6 +3,7 @@
 mod check;
 mod distribution;
 mod fields;
+mod figure;
 mod formula;
 pub(crate) mod keys;
 mod parameters;
@@ -17,6 +18,8 @@ pub(crate) use check::checks;
 pub use check::{Against, Check, Expected};
 pub(crate) use distribution::FAMILIES;
 pub(crate) use fields::{Field, Fields, unknown_key};
+pub(crate) use figure::figures;
+pub use figure::{Coordinate, Figure, Selection};
 pub use formula::Formula;
 pub(crate) use parameters::Parameters;
 pub use schema::schema;

@@ -65,6 +65,6 @@ fn of_type(of: Type) -> Json {
         Type::Table(section) => object(section),
         Type::Tables(section) => list(object(section)),
         Type::Open => json!({ "type": "object" }),
-        Type::Any => json!({}),
+        Type::Names => json!({ "type": ["string", "array"], "items": { "type": "string" } }),
     }
 }

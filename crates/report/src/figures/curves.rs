@@ -26,7 +26,7 @@ pub(super) fn add_curves<'a>(
 }
 
 /// `P(subject > t)`, from tail rows and from quantile rows, which are the same curve turned over.
-pub(super) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
+pub(crate) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
     let placed = rows.iter().filter_map(|&row| match row.metric.argument()? {
         Argument::Time => Some((row, row.at?, datum(row.at?, row, 1.0)?)),
         // A quantile of 0 lies in the jump at 0, and not on the curve.
@@ -41,7 +41,7 @@ pub(super) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
 }
 
 /// The mean sojourn time given the size, over the time that the job would need alone.
-pub(super) fn slowdown(rows: &[&Row], capacity: f64, names: &ClassNames) -> Plot {
+pub(crate) fn slowdown(rows: &[&Row], capacity: f64, names: &ClassNames) -> Plot {
     let has_truth = rows.iter().any(|row| row.kind.is_truth());
     // Limits can be far off, and would hide the rest. Their errors have a plot of their own.
     let rows = rows.iter().filter(|row| !(has_truth && row.kind == fairq_model::Kind::Limit));

@@ -1,6 +1,6 @@
 //! The standard plots of results.
 
-mod curves;
+pub(crate) mod curves;
 mod means;
 mod sweep;
 

@@ -6,7 +6,7 @@ use super::curves::{Placed, add_curves};
 use super::datum;
 use crate::plot::{Axis, Plot};
 use crate::summary::{ClassNames, quantity};
-use crate::text::{distinct, grouped};
+use crate::text::{capitalised, distinct, grouped};
 use crate::{Point, Sweep};
 
 const MOST_PLOTS: usize = 24;
@@ -48,9 +48,4 @@ pub fn of_sweep(sweep: &Sweep, metric: Metric, at: Option<f64>) -> Vec<Plot> {
         plots.push(last.with_caption(format!("The first {MOST_PLOTS} of {count} settings.")));
     }
     plots
-}
-
-fn capitalised(text: &str) -> String {
-    let mut chars = text.chars();
-    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
 }

@@ -1,7 +1,7 @@
 //! A report: one HTML file that needs nothing else, and its plots as SVG files.
 
 mod html;
-mod results;
+pub(crate) mod results;
 
 use std::collections::HashSet;
 

@@ -51,7 +51,7 @@ impl Page {
     }
 }
 
-fn reproduction(command: &str, scenario: &serde_json::Value, is_random: bool) -> String {
+pub(crate) fn reproduction(command: &str, scenario: &serde_json::Value, is_random: bool) -> String {
     let how = format!(
         "Save this as a `.json` file beside the original, and give it to `fairq {command}`."
     );
@@ -90,12 +90,6 @@ fn class_finding(results: &Results, name: &str, names: &ClassNames) -> Option<St
 
 /// How many of the intervals that can be set against a formula hold its value.
 fn agreement(results: &Results) -> Option<String> {
-    let holds = |(estimate, truth): (&Row, &Row)| {
-        let (low, high) = (estimate.low?, estimate.high?);
-        let (least, most) = (truth.low.or(truth.value)?, truth.high.or(truth.value)?);
-        // A wait that is always 0, say, is no evidence either way.
-        (low < high && most.is_finite()).then_some(low <= most && least <= high)
-    };
     let held: Vec<bool> = figures::with_formulas(results).into_iter().filter_map(holds).collect();
     let inside = held.iter().filter(|&&holds| holds).count();
     (!held.is_empty()).then(|| {
@@ -107,9 +101,17 @@ fn agreement(results: &Results) -> Option<String> {
     })
 }
 
+/// Whether the interval of `estimate` meets the bounds of `truth`.
+pub(crate) fn holds((estimate, truth): (&Row, &Row)) -> Option<bool> {
+    let (low, high) = (estimate.low?, estimate.high?);
+    let (least, most) = (truth.low.or(truth.value)?, truth.high.or(truth.value)?);
+    // A wait that is always 0, say, is no evidence either way.
+    (low < high && most.is_finite()).then_some(low <= most && least <= high)
+}
+
 /// The worst error of each approximation to the mean sojourn time.
-fn errors(rows: &[Row]) -> Option<String> {
-    let means = rows.iter().filter(|row| row.metric == Metric::MeanSojourn);
+pub(crate) fn errors<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
+    let means = rows.into_iter().filter(|row| row.metric == Metric::MeanSojourn);
     let errors = means.filter_map(|row| Some((&row.method, row.relative_error?)));
     let worst = grouped(errors).into_iter().filter_map(|(method, errors)| {
         let worst = errors.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs()))?;

@@ -15,12 +15,13 @@ pub struct Axis {
     pub(super) label: String,
     scale: Scale,
     anchor: Option<f64>,
+    span: Option<[f64; 2]>,
 }
 
 impl Axis {
     /// A linear axis.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), scale: Scale::Linear, anchor: None }
+        Self { label: label.into(), scale: Scale::Linear, anchor: None, span: None }
     }
 
     /// A logarithmic axis.
@@ -34,6 +35,32 @@ impl Axis {
             Some((least, most)) if least > 0.0 && most > 30.0 * least => Self::log(label),
             _ => Self::linear(label),
         }
+    }
+
+    /// An axis for the steps of a sweep. Unless `is_log` says, it has the scale on which they are
+    /// the more evenly spaced.
+    pub(crate) fn for_steps(
+        label: String,
+        is_log: Option<bool>,
+        steps: impl Iterator<Item = f64>,
+    ) -> Self {
+        let mut steps: Vec<f64> = steps.filter(|step| step.is_finite()).collect();
+        steps.sort_by(f64::total_cmp);
+        steps.dedup();
+        let suits = || match steps[..] {
+            [least, .., most] if least > 0.0 && most > 10.0 * least => {
+                let middle = steps[steps.len() / 2];
+                (middle - least) / (most - least) + (middle / least).ln() / (most / least).ln()
+                    < 1.0
+            }
+            _ => false,
+        };
+        if is_log.unwrap_or_else(suits) { Self::log(label) } else { Self::linear(label) }
+    }
+
+    /// The axis reaching at least from `low` to `high`, as those of other panels do.
+    pub(crate) fn spanning(self, low: f64, high: f64) -> Self {
+        Self { span: Some([low, high]), ..self }
     }
 
     /// Names at the positions 0, 1, 2 and so on: left to right, or top to bottom.
@@ -56,7 +83,8 @@ impl Axis {
 
     /// The axis spanning `values`.
     pub(super) fn fit(&self, values: impl Iterator<Item = f64>) -> Fitted {
-        let values = values.chain(self.anchor).filter(|&value| self.can_show(value));
+        let values = values.chain(self.anchor).chain(self.span.into_iter().flatten());
+        let values = values.filter(|&value| self.can_show(value));
         let (least, most) = extent(values).unwrap_or((1.0, 1.0));
         let is_log = self.scale == Scale::Log;
         let ((low, high), ticks) = match &self.scale {

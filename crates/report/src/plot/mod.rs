@@ -145,6 +145,15 @@ impl Plot {
         Self { caption: caption.into(), ..self }
     }
 
+    /// The plot as one of several, with its `setting` after its title.
+    pub fn at(self, setting: &str) -> Self {
+        if setting.is_empty() {
+            self
+        } else {
+            Self { title: format!("{}: {setting}", self.title), ..self }
+        }
+    }
+
     /// Adds what the axes can show of `series`.
     pub fn add(&mut self, mut series: Series) {
         series.data.retain(|datum| self.x.can_show(datum.x) && self.y.can_show(datum.y));

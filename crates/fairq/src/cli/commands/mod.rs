@@ -1,9 +1,11 @@
 //! The subcommands, one to a file. The comment on each `Args` is its help.
 
+mod campaign;
 mod completions;
 mod example;
 mod optimize;
 mod replay;
+mod report;
 mod run;
 mod schema;
 mod solve;
@@ -18,6 +20,8 @@ pub enum Command {
     Solve(solve::Args),
     Validate(validate::Args),
     Optimize(optimize::Args),
+    Campaign(campaign::Args),
+    Report(report::Args),
     Example(example::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -31,6 +35,8 @@ impl Command {
             Self::Solve(args) => args.execute(),
             Self::Validate(args) => args.execute(),
             Self::Optimize(args) => args.execute(),
+            Self::Campaign(args) => args.execute(),
+            Self::Report(args) => args.execute(),
             Self::Example(args) => args.execute(),
             Self::Schema(args) => args.execute(),
             Self::Completions(args) => args.execute(),

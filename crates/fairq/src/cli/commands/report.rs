@@ -1,0 +1,33 @@
+//! `fairq report`.
+
+use std::path::PathBuf;
+
+use crate::cli::output::Format;
+use crate::cli::{Result, Status};
+
+/// Merge a campaign's shards, or take its one folder, and write the reports again
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The --out folders of `fairq campaign`, in any order
+    #[arg(required = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    folders: Vec<PathBuf>,
+
+    /// The folder for the merged work and its reports; it may be one of the others
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    out: PathBuf,
+
+    /// Report what is there even if points are missing
+    #[arg(long)]
+    partial: bool,
+
+    /// The form of standard output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Args {
+    pub fn execute(self) -> Result<Status> {
+        let results = crate::campaign::report(&self.folders, &self.out, self.partial)?;
+        super::campaign::conclude(&results, self.format, &self.out)
+    }
+}

@@ -1,0 +1,62 @@
+//! The words on a figure that its table leaves out.
+
+use fairq_model::{Argument, Metric};
+
+use super::Drawing;
+use super::layout::Dimension;
+use crate::summary::quantity;
+
+impl Drawing<'_, '_> {
+    pub(super) fn x_label(&self) -> String {
+        let text = match (&self.figure.labels[0], &self.layout.x, self.layout.along) {
+            (Some(label), ..) => return label.clone(),
+            (_, Some(x), _) => x.text(),
+            (_, None, Dimension::Axis(axis)) => return self.grid.campaign.axes[axis].join(", "),
+            _ => "class",
+        };
+        match (text, self.metric().argument()) {
+            ("at", Some(Argument::Time)) => "time t",
+            ("at", Some(Argument::Size)) => "job size",
+            ("at", Some(Argument::Count)) => "number n",
+            ("at", Some(Argument::Probability)) => "level",
+            _ => text,
+        }
+        .to_owned()
+    }
+
+    pub(super) fn y_label(&self) -> String {
+        match (&self.figure.labels[1], &self.figure.y) {
+            (Some(label), _) => label.clone(),
+            (_, Some(y)) if y.text() != "value" => y.text().to_owned(),
+            _ if self.of_errors => "relative error (%)".to_owned(),
+            _ => self.subject(),
+        }
+    }
+
+    pub(super) fn title(&self) -> String {
+        self.figure.title.clone().unwrap_or_else(|| {
+            let lead = if self.of_errors { "error in the " } else { "" };
+            crate::text::capitalised(&format!(
+                "{lead}{} against {}",
+                self.subject(),
+                self.x_label()
+            ))
+        })
+    }
+
+    pub(super) fn metric(&self) -> Metric {
+        self.figure.metric.unwrap_or(Metric::MeanSojourn)
+    }
+
+    /// The quantity, with its `at` if that is the same throughout.
+    fn subject(&self) -> String {
+        let (metric, at) = (self.metric(), self.samples.first().and_then(|it| it.row.at));
+        match metric {
+            _ if self.samples.iter().all(|it| it.row.at == at) => quantity(metric, at),
+            Metric::SojournTail => "P(sojourn > t)".to_owned(),
+            Metric::WaitTail => "P(wait > t)".to_owned(),
+            Metric::NumberProbability => "P(number = n)".to_owned(),
+            _ => quantity(metric, None),
+        }
+    }
+}

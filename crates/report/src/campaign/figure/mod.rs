@@ -1,0 +1,148 @@
+//! From a [`Figure`] to plots: one for each setting of what x and the colours leave over.
+
+mod labels;
+mod layout;
+mod marks;
+mod sample;
+
+use std::collections::{BTreeMap, HashMap};
+
+use fairq_input::Figure;
+
+pub(super) use sample::{Sample, hull};
+
+use super::grid::{Grid, spread};
+use crate::figures::class_key;
+use crate::plot::{Axis, Key, Plot};
+use layout::{Dimension, Layout, places};
+
+const MOST_COLOURS: usize = 8;
+const MOST_NAMES: usize = 16;
+
+/// A figure, with what it shows and how.
+pub(super) struct Drawing<'a, 'b> {
+    grid: &'b Grid<'a>,
+    figure: &'b Figure,
+    of_errors: bool,
+    layout: Layout,
+    samples: Vec<Sample<'a>>,
+}
+
+impl<'a, 'b> Drawing<'a, 'b> {
+    pub fn new(grid: &'b Grid<'a>, figure: &'b Figure) -> Self {
+        let of_errors = figure.y.as_ref().is_some_and(|y| y.names().any(|name| name == "error"));
+        Self {
+            of_errors,
+            ..Self::of_samples(grid, figure, sample::select(grid, figure, of_errors))
+        }
+    }
+
+    /// The errors of the approximations, in percent.
+    pub fn of_errors(grid: &'b Grid<'a>, figure: &'b Figure) -> Self {
+        Self {
+            of_errors: true,
+            ..Self::of_samples(grid, figure, sample::select(grid, figure, true))
+        }
+    }
+
+    pub fn of_samples(grid: &'b Grid<'a>, figure: &'b Figure, samples: Vec<Sample<'a>>) -> Self {
+        let layout = Layout::of(grid, figure, &samples);
+        let samples = layout.keep_largest(grid, samples);
+        Self { grid, figure, of_errors: false, layout, samples }
+    }
+
+    /// Up to `most` panels, spread over all that there are.
+    pub fn plots(&self, most: usize) -> Vec<Plot> {
+        let all = self.by(&self.layout.panels);
+        let (count, shown) = (all.len(), spread(all.into_values().collect(), most));
+        let (colours, colour_count) = self.colours();
+        let (names, x) = self.x_axis();
+        let y = self.y_axis(&shown);
+        let mut caption = Vec::from_iter(self.figure.caption.clone());
+        if count > shown.len() {
+            caption.push(format!("{} of {count} settings are shown.", shown.len()));
+        }
+        if colour_count > colours.len() {
+            caption.push(format!("{} of {colour_count} series are shown.", colours.len()));
+        }
+        let title = self.title();
+        let plot = |samples: &Vec<Sample>| {
+            let setting = self.describe(&self.layout.panels, &samples[0]);
+            let mut plot = Plot::new(&title, x.clone(), y.clone()).at(&setting);
+            self.add_series(&mut plot, samples, &colours, &names);
+            self.add_curves(&mut plot, samples, &names);
+            plot
+        };
+        let mut plots: Vec<Plot> = shown.iter().map(plot).filter(|it| !it.is_empty()).collect();
+        let last = plots.pop().map(|plot| plot.with_caption(caption.join(" ")));
+        plots.into_iter().chain(last).collect()
+    }
+
+    fn by(&self, dimensions: &[Dimension]) -> BTreeMap<Vec<u64>, Vec<Sample<'a>>> {
+        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for sample in &self.samples {
+            groups.entry(places(dimensions, self.grid, sample)).or_default().push(*sample);
+        }
+        groups
+    }
+
+    fn describe(&self, dimensions: &[Dimension], sample: &Sample) -> String {
+        let label = |dimension: &Dimension| {
+            // Of keys that move together, the one that the figure names is enough.
+            let is_on =
+                |key: &&String| self.grid.axis_of(key).map(Dimension::Axis) == Some(*dimension);
+            match self.figure.series.iter().flatten().find(is_on) {
+                Some(key) => self.grid.setting(key, sample.point),
+                None => dimension.label(self.grid, sample),
+            }
+        };
+        dimensions.iter().map(label).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The rank and look of each series that is shown, and how many series there are.
+    fn colours(&self) -> (HashMap<Vec<u64>, (usize, Key)>, usize) {
+        let all: Vec<_> = self.by(&self.layout.colours).into_iter().collect();
+        let (count, by_class) = (all.len(), self.layout.colours == [Dimension::Class]);
+        let shown = if by_class { all } else { spread(all, MOST_COLOURS) };
+        let looks = shown.into_iter().enumerate().filter_map(|(index, (place, samples))| {
+            let key = match by_class {
+                true => class_key(&self.grid.classes, &samples[0].row.class)?,
+                false => Key::new(index, self.describe(&self.layout.colours, &samples[0])),
+            };
+            Some((place, key))
+        });
+        (looks.enumerate().map(|(rank, (place, key))| (place, (rank, key))).collect(), count)
+    }
+
+    /// The axis, and its places if they are names.
+    fn x_axis(&self) -> (Vec<u64>, Axis) {
+        if self.layout.x.is_some() {
+            let xs = self.samples.iter().map(|sample| self.x(sample, &[]));
+            return (Vec::new(), Axis::for_steps(self.x_label(), self.figure.is_log[0], xs));
+        }
+        let named = spread(self.by(&[self.layout.along]).into_iter().collect(), MOST_NAMES);
+        let name = |(place, samples): (Vec<u64>, Vec<Sample>)| {
+            let label = self.layout.along.label(self.grid, &samples[0]);
+            let value = label.split_once(" = ").map_or(label.as_str(), |(_, value)| value);
+            (place[0], value.to_owned())
+        };
+        let (places, names) = named.into_iter().map(name).unzip();
+        (places, Axis::categories(self.x_label(), names))
+    }
+
+    /// One scale for all `panels`, and one range too unless that would flatten any of them.
+    fn y_axis(&self, panels: &[Vec<Sample>]) -> Axis {
+        let (label, ys) = (self.y_label(), || panels.iter().flatten().map(|sample| sample.y));
+        let is_signed = self.of_errors || self.samples.iter().any(|it| it.baseline.is_some());
+        let axis = match self.figure.is_log[1] {
+            Some(true) => Axis::log(label),
+            Some(false) if !is_signed => Axis::linear(label),
+            None if !is_signed => Axis::suiting(label, ys().filter(|&y| y != 0.0)).including(0.0),
+            _ => Axis::linear(label).including(0.0),
+        };
+        let (low, high) = hull(ys());
+        let reach = |panel: &Vec<Sample>| hull(panel.iter().map(|sample| sample.y.abs())).1;
+        let (least, most) = hull(panels.iter().map(reach));
+        if most <= 5.0 * least { axis.spanning(low, high) } else { axis }
+    }
+}

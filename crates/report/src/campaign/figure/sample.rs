@@ -1,0 +1,146 @@
+//! The rows that a figure shows, each with its height.
+
+use fairq_input::{Figure, Selection};
+use fairq_model::{ALL, Kind, Metric, Row};
+use serde_json::Value;
+
+use super::super::grid::Grid;
+use super::super::value;
+
+/// Numbers under `only` are typed by hand, so they match to this fraction.
+const NEAR: f64 = 1e-4;
+
+/// One datum of a figure.
+#[derive(Debug, Clone, Copy)]
+pub struct Sample<'a> {
+    pub point: usize,
+    pub row: &'a Row,
+    pub source: Source,
+    /// The approximation that it is about, if any.
+    pub method: Option<&'a str>,
+    pub y: f64,
+    pub interval: Option<(f64, f64)>,
+    /// For a difference: the axis compared, and the point subtracted.
+    pub baseline: Option<(usize, usize)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Source {
+    Formula,
+    Simulation,
+    /// An estimate whose interval cannot be trusted.
+    Doubtful,
+}
+
+impl<'a> Sample<'a> {
+    /// The value of `row`, and the interval of an estimate, through `scale`.
+    pub fn of(point: usize, row: &'a Row, scale: impl Fn(f64) -> f64) -> Option<Self> {
+        let source = match (row.kind, &row.warning) {
+            (Kind::Estimate, None) => Source::Simulation,
+            (Kind::Estimate, Some(_)) => Source::Doubtful,
+            _ => Source::Formula,
+        };
+        let y = scale(row.value?);
+        let ends = row.low.zip(row.high).filter(|_| source == Source::Simulation);
+        let interval = ends.map(|(low, high)| hull([y, scale(low), scale(high)]));
+        let method = is_inexact(row).then_some(row.method.as_str());
+        y.is_finite().then_some(Self { point, row, source, method, y, interval, baseline: None })
+    }
+}
+
+/// What `figure` selects. If `of_errors`, heights come from the errors of approximations.
+pub fn select<'a>(grid: &Grid<'a>, figure: &Figure, of_errors: bool) -> Vec<Sample<'a>> {
+    let metric = figure.metric.unwrap_or(Metric::MeanSojourn);
+    let methods = figure.only.iter().find(|(name, _)| name == "method").map(|(_, it)| it);
+    let mut samples = Vec::new();
+    for (point, results) in grid.results() {
+        let quantities = results.rows.chunk_by(|a, b| a.is(&b.class, b.metric, b.at));
+        for rows in quantities.filter(|it| it[0].metric == metric) {
+            if !is_chosen(grid, figure, point, &rows[0]) {
+                continue;
+            }
+            let height = |number: f64| match &figure.y {
+                None if of_errors => 100.0 * number,
+                None => number,
+                Some(y) => y.evaluate(|name| match name {
+                    "value" | "error" => number,
+                    _ => grid.variable(point, &rows[0], name).unwrap_or(f64::NAN),
+                }),
+            };
+            // Unasked, an approximation would only clutter a plot that has the true value.
+            let is_wanted = of_errors || !rows.iter().any(|row| row.kind.is_truth());
+            let is_shown = |row: &&Row| match methods {
+                _ if !is_inexact(row) => !of_errors,
+                Some(methods) => has(methods, &row.method.as_str().into()),
+                None => is_wanted && row.kind == Kind::Approximation,
+            };
+            for row in rows.iter().filter(is_shown) {
+                match of_errors {
+                    true => {
+                        samples.extend(errors(point, row, &rows[0], height).into_iter().flatten())
+                    }
+                    false => samples.extend(Sample::of(point, row, height)),
+                }
+            }
+        }
+    }
+    samples
+}
+
+/// The error of `approximation` against the true value, and against `estimate`.
+fn errors<'a>(
+    point: usize,
+    approximation: &'a Row,
+    estimate: &'a Row,
+    height: impl Fn(f64) -> f64,
+) -> [Option<Sample<'a>>; 2] {
+    let exact = approximation.relative_error.map(&height);
+    let exact = exact.and_then(|y| Sample::of(point, approximation, |_| y));
+    let simulated = approximation.value.and_then(|guess| {
+        let mut sample = Sample::of(point, estimate, |truth| height(guess / truth - 1.0))?;
+        let (low, high) = sample.interval?;
+        // A height such as `abs(error)` turns round where the error is 0.
+        if (estimate.low?..=estimate.high?).contains(&guess) {
+            sample.interval = Some(hull([low, high, height(0.0)]));
+        }
+        Some(Sample { method: Some(&approximation.method), ..sample })
+    });
+    [exact, simulated]
+}
+
+fn is_chosen(grid: &Grid, figure: &Figure, point: usize, row: &Row) -> bool {
+    let holds = |(name, selection): &(String, Selection)| match name.as_str() {
+        "method" => true,
+        "class" => has(selection, &row.class.as_str().into()),
+        _ => match grid.variable(point, row, name) {
+            Some(number) => has(selection, &number.into()),
+            None => has(selection, value(grid.campaign.point(point), name)),
+        },
+    };
+    let names_classes = figure.only.iter().any(|(name, _)| name == "class");
+    (names_classes || row.class != ALL) && figure.only.iter().all(holds)
+}
+
+fn has(selection: &Selection, value: &Value) -> bool {
+    let within = |from: f64, to: f64| {
+        value.as_f64().is_some_and(|it| from - NEAR * it.abs() <= it && it <= to + NEAR * it.abs())
+    };
+    match selection {
+        Selection::Between(from, to) => within(*from, *to),
+        Selection::OneOf(options) => options.iter().any(|option| match option.as_f64() {
+            Some(number) if option.is_f64() => within(number, number),
+            Some(whole) => value.as_f64() == Some(whole),
+            None => option == value,
+        }),
+        _ => false,
+    }
+}
+
+fn is_inexact(row: &Row) -> bool {
+    matches!(row.kind, Kind::Approximation | Kind::Limit)
+}
+
+pub fn hull(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+}

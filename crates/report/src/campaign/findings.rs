@@ -1,0 +1,95 @@
+//! A campaign in a few sentences.
+
+use fairq_model::{Kind, Metric, Row};
+
+use super::comparisons::Comparison;
+use super::grid::Grid;
+use crate::page::results::{errors, holds};
+use crate::text::{grouped, list};
+use crate::{Sweep, digits};
+
+const MOST_CLASSES: usize = 4;
+const MOST_COMPARISONS: usize = 3;
+
+pub(super) fn all(grid: &Grid, comparisons: &[Comparison]) -> Vec<String> {
+    let mut findings = vec![extent(grid)];
+    let classes = grid.classes.shown();
+    let classes =
+        if classes.len() > MOST_CLASSES { &classes[classes.len() - 1..] } else { classes };
+    findings.extend(classes.iter().filter_map(|class| range(grid, class)));
+    let comparisons = grouped(comparisons.iter().map(|it| (&it.name, it)));
+    findings.extend(comparisons.iter().take(MOST_COMPARISONS).map(|(_, it)| verdicts(it)));
+    findings.extend(agreement(grid));
+    let rows = grid.results().flat_map(|(_, results)| &results.rows);
+    findings.extend(errors(rows.filter(|row| row.kind == Kind::Approximation)));
+    findings
+}
+
+fn extent(grid: &Grid) -> String {
+    let campaign = grid.campaign;
+    let (done, points) = (grid.results().count(), campaign.sweep.points.len());
+    let jobs = grid.results().filter_map(|(_, results)| results.jobs).fold(0, u64::saturating_add);
+    let shard = campaign.shard.as_ref().map(|it| format!("Shard {it}: ")).unwrap_or_default();
+    let keys = list(&campaign.axes.concat(), usize::MAX);
+    let over = if keys.is_empty() { keys } else { format!(" over {keys}") };
+    let [done, points, jobs] = [done as u64, points as u64, jobs].map(digits::count);
+    format!("{shard}{done} of {points} points{over} have results, from {jobs} simulated jobs.")
+}
+
+/// Where the mean sojourn of `class` is least and greatest.
+fn range(grid: &Grid, class: &str) -> Option<String> {
+    let means = grid.results().filter_map(|(point, results)| {
+        let row = results.row(class, Metric::MeanSojourn, None)?;
+        Some((row.value?, point, row))
+    });
+    let means: Vec<(f64, usize, &Row)> = means.collect();
+    let least = means.iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let most = means.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let [from, to] = [least, most].map(|(_, point, row)| {
+        let caveat = row.warning.as_ref().map(|code| format!("; see the warning `{code}`"));
+        let place = Sweep::describe(grid.campaign.point(*point));
+        format!("{} ({place}{})", digits::row(row), caveat.unwrap_or_default())
+    });
+    let class = grid.classes.label(class);
+    (means.len() > 1).then(|| format!("{class}: mean sojourn from {from} to {to}."))
+}
+
+fn verdicts(classes: &[&Comparison]) -> String {
+    let parts = classes.iter().map(|Comparison { class, counts, .. }| {
+        let total: usize = counts.iter().sum();
+        let everywhere = if total > 1 { format!(" at all {total} points") } else { String::new() };
+        match *counts {
+            [0, 0, _] => format!("not shown to differ for {class}"),
+            [_, 0, 0] => format!("lower for {class}{everywhere}"),
+            [0, _, 0] => format!("higher for {class}{everywhere}"),
+            [lower, 0, _] => format!("lower for {class} at {lower} of {total} points"),
+            [0, higher, _] => format!("higher for {class} at {higher} of {total} points"),
+            [lower, higher, _] => {
+                format!("lower for {class} at {lower} of {total} points and higher at {higher}")
+            }
+        }
+    });
+    let parts = list(&parts.collect::<Vec<_>>(), MOST_CLASSES);
+    format!("{}: the mean sojourn is {parts}.", classes[0].name)
+}
+
+fn agreement(grid: &Grid) -> Option<String> {
+    let pairs = grid.results().flat_map(|(_, results)| results.rows.windows(2));
+    let held = pairs.filter_map(|pair| {
+        let [estimate, truth] = pair else { return None };
+        let is_pair = estimate.kind == Kind::Estimate
+            && estimate.warning.is_none()
+            && truth.kind.is_truth()
+            && truth.is(&estimate.class, Metric::MeanSojourn, None)
+            && estimate.metric == truth.metric;
+        is_pair.then(|| holds((estimate, truth)))?
+    });
+    let held: Vec<bool> = held.collect();
+    let [inside, total] = [held.iter().filter(|&&holds| holds).count(), held.len()];
+    (total > 0).then(|| {
+        format!(
+            "{inside} of the {total} trusted intervals for a mean sojourn that have a formula hold \
+             its value. Points share their random numbers, so they tend to miss together."
+        )
+    })
+}

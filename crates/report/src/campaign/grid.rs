@@ -1,0 +1,135 @@
+//! Where each point lies along each axis of the sweep.
+
+use std::collections::{HashMap, HashSet};
+
+use fairq_model::{ALL, ClassOverview, Results, Row};
+
+use super::{CampaignResults, value};
+use crate::Sweep;
+use crate::summary::ClassNames;
+
+pub(super) struct Grid<'a> {
+    pub campaign: &'a CampaignResults,
+    pub classes: ClassNames<'a>,
+    /// By axis, then by point: its step.
+    steps: Vec<Vec<usize>>,
+    /// By axis, then by step: the first point there.
+    firsts: Vec<Vec<usize>>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn of(campaign: &'a CampaignResults) -> Self {
+        let along = |keys: &Vec<String>| {
+            let (mut known, mut firsts) = (HashMap::new(), Vec::new());
+            let steps = campaign.sweep.points.iter().enumerate().map(|(index, each)| {
+                let values = keys.iter().map(|key| value(&each.point, key));
+                *known.entry(values.collect::<Vec<_>>()).or_insert_with(|| {
+                    firsts.push(index);
+                    firsts.len() - 1
+                })
+            });
+            (steps.collect(), firsts)
+        };
+        let (steps, firsts) = campaign.axes.iter().map(along).unzip();
+        let classes = campaign.sweep.results().flat_map(|(_, results)| &results.overview.classes);
+        let classes = ClassNames::new(classes.map(|class| class.name.as_str()));
+        Self { campaign, classes, steps, firsts }
+    }
+
+    /// The points that have results, by position.
+    pub fn results(&self) -> impl Iterator<Item = (usize, &'a Results)> + use<'a> {
+        let points = self.campaign.sweep.points.iter().enumerate();
+        points.filter_map(|(index, each)| Some((index, each.outcome.as_ref().ok()?)))
+    }
+
+    pub fn axes(&self) -> std::ops::Range<usize> {
+        0..self.steps.len()
+    }
+
+    pub fn axis_of(&self, key: &str) -> Option<usize> {
+        self.campaign.axes.iter().position(|keys| keys.iter().any(|each| each == key))
+    }
+
+    pub fn step(&self, axis: usize, point: usize) -> usize {
+        self.steps[axis][point]
+    }
+
+    /// A point at each step of `axis`.
+    pub fn firsts(&self, axis: usize) -> &[usize] {
+        &self.firsts[axis]
+    }
+
+    /// The first key of `axis` that gives each step a number of its own.
+    pub fn numeric_key(&self, axis: usize) -> Option<&'a str> {
+        self.campaign.axes[axis].iter().map(String::as_str).find(|key| self.is_numeric(axis, key))
+    }
+
+    pub fn is_numeric(&self, axis: usize, key: &str) -> bool {
+        let mut seen = HashSet::new();
+        let mut numbers = self.firsts[axis].iter().map(|&at| self.number(at, key));
+        numbers.all(|number| number.is_some_and(|number| seen.insert(number.to_bits())))
+    }
+
+    /// The best of `axes` to plot against: a numeric one, and then the longest, and then the first.
+    pub fn longest(&self, axes: impl DoubleEndedIterator<Item = usize>) -> Option<usize> {
+        let varying = axes.rev().filter(|&axis| self.firsts[axis].len() > 1);
+        varying.max_by_key(|&axis| {
+            let steps = self.firsts[axis].len();
+            (steps > 2 && self.numeric_key(axis).is_some(), steps)
+        })
+    }
+
+    /// Where `point` is on `axis`, in words.
+    pub fn place(&self, axis: usize, point: usize) -> String {
+        let settings = self.campaign.axes[axis].iter().map(|key| self.setting(key, point));
+        settings.collect::<Vec<_>>().join(", ")
+    }
+
+    /// `load = 0.5`; or `dps`, which needs no key.
+    pub fn setting(&self, key: &str, point: usize) -> String {
+        let label = Sweep::label(value(self.campaign.point(point), key));
+        if key == "policy" { label } else { format!("{key} = {label}") }
+    }
+
+    /// The value that `name` has in a plot's expressions, for `row` of `point`.
+    pub fn variable(&self, point: usize, row: &Row, name: &str) -> Option<f64> {
+        let results = self.campaign.sweep.points[point].outcome.as_ref().ok()?;
+        let (inputs, classes) = (self.campaign.inputs.get(point)?, &results.overview.classes);
+        let position = || classes.iter().position(|class| class.name == row.class);
+        let total = |part: fn(&ClassOverview) -> Option<f64>| -> Option<f64> {
+            let own = classes.iter().filter(|class| row.class == ALL || class.name == row.class);
+            own.map(part).sum()
+        };
+        match name {
+            "at" => row.at,
+            "load" => results.load,
+            "capacity" => Some(results.overview.capacity),
+            "weight" => Some(classes[position()?].weight),
+            "arrival_rate" => total(|class| class.arrival_rate),
+            "class_load" => total(|class| class.load),
+            "mean_size" => Some(
+                total(|class| Some(class.arrival_rate? * class.mean_size))?
+                    / total(|class| class.arrival_rate)?,
+            ),
+            "size_cdf" => {
+                let cdf = inputs.size_cdfs.get(position()?)?;
+                Some(cdf.iter().find(|(size, _)| Some(*size) == row.at)?.1)
+            }
+            _ => self.number(point, name).or_else(|| inputs.parameters.get(name).copied()),
+        }
+    }
+
+    fn number(&self, point: usize, key: &str) -> Option<f64> {
+        value(self.campaign.point(point), key).as_f64()
+    }
+}
+
+/// At most `most` of `items`, evenly spread, with the first and the last.
+pub(super) fn spread<T>(items: Vec<T>, most: usize) -> Vec<T> {
+    let count = items.len();
+    if count <= most {
+        return items;
+    }
+    let chosen: HashSet<usize> = (0..most).map(|at| at * (count - 1) / (most - 1)).collect();
+    items.into_iter().zip(0..).filter(|(_, at)| chosen.contains(at)).map(|(item, _)| item).collect()
+}

@@ -1,0 +1,76 @@
+//! The reports of a campaign.
+
+mod comparisons;
+mod figure;
+mod findings;
+mod grid;
+mod page;
+
+use std::io::{self, Write};
+
+use fairq_input::Figure;
+use fairq_model::{Difference, PointInputs};
+use serde_json::Value;
+
+use crate::csv::{ROW_COLUMNS, Writer};
+use crate::{Point, Sweep};
+
+/// All that a campaign has found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct CampaignResults {
+    /// The results at each point: every estimate, followed by its formulas.
+    pub sweep: Sweep,
+    /// The swept keys, with those that move together in one group.
+    pub axes: Vec<Vec<String>>,
+    /// For each point, what plots may need of its input.
+    pub inputs: Vec<PointInputs>,
+    /// The paired comparisons between points.
+    pub differences: Vec<Difference>,
+    /// The plots that the scenario asks for.
+    pub figures: Vec<Figure>,
+    /// The share of the sweep that this is, unless it is the whole.
+    pub shard: Option<String>,
+}
+
+impl CampaignResults {
+    /// The whole of `sweep`, with no differences and no figures of its own.
+    pub fn new(sweep: Sweep, axes: Vec<Vec<String>>, inputs: Vec<PointInputs>) -> Self {
+        Self { sweep, axes, inputs, differences: Vec::new(), figures: Vec::new(), shard: None }
+    }
+
+    /// Writes `differences.csv`: each row is the point of its first columns, less the point that
+    /// has `baseline` for the key `compared`.
+    pub fn write_differences(&self, out: impl Write) -> io::Result<()> {
+        let keys = self.axes.concat();
+        let header = keys.iter().map(String::as_str).chain(["compared", "baseline"]);
+        let numbers = ROW_COLUMNS[..6].iter().copied();
+        let mut csv = Writer::new(out, header.chain(numbers).chain(["verdict", "warning"]))?;
+        for difference in &self.differences {
+            let Difference { point, baseline, axis, row, .. } = difference;
+            keys.iter().try_for_each(|key| csv.value(value(self.point(*point), key)))?;
+            let compared = &self.axes[*axis];
+            csv.text(&compared.join(", "))?;
+            let baseline = |key: &String| value(self.point(*baseline), key);
+            match &compared[..] {
+                [key] => csv.value(baseline(key))?,
+                tied => csv.value(&tied.iter().map(baseline).cloned().collect())?,
+            }
+            csv.text(&row.class)?;
+            csv.text(row.metric.name())?;
+            [row.at, row.value, row.low, row.high].into_iter().try_for_each(|x| csv.number(x))?;
+            csv.text(difference.verdict())?;
+            csv.text(row.warning.as_deref().unwrap_or_default())?;
+            csv.end_record()?;
+        }
+        csv.finish()
+    }
+
+    fn point(&self, index: usize) -> &Point {
+        &self.sweep.points[index].point
+    }
+}
+
+fn value<'a>(point: &'a Point, key: &str) -> &'a Value {
+    point.get(key).unwrap_or(&Value::Null)
+}

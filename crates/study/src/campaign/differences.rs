@@ -1,0 +1,90 @@
+//! Paired comparisons of policies, weights and limits.
+//!
+//! A seed gives the same jobs however they are served, so much of the noise of two such points
+//! is common to both, and cancels replication by replication.
+
+use std::collections::HashMap;
+
+use fairq_model::{ClassOverview, Difference, Kind, Results, Row};
+use rayon::prelude::*;
+
+use super::PlannedPoint;
+use super::record::{Influence, Record};
+
+/// Up to this many policies are compared each with each. Otherwise every step is compared with
+/// the first, which keeps the number of pairs linear.
+const MOST_POLICIES: usize = 16;
+/// Sums are good to this fraction, so equal policies must not be told apart by less.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) fn all(
+    axes: &[Vec<String>],
+    points: &[&PlannedPoint],
+    records: &[Option<Record>],
+) -> Vec<Difference> {
+    let mut pairs = Vec::new();
+    for (axis, keys) in axes.iter().enumerate() {
+        let is_policy = keys.iter().any(|key| key == "policy");
+        for line in lines(keys, points, records) {
+            let baselines = if is_policy && line.len() <= MOST_POLICIES { line.len() } else { 1 };
+            for (step, &point) in line.iter().enumerate() {
+                pairs.extend(line[..step.min(baselines)].iter().map(|&base| (axis, point, base)));
+            }
+        }
+    }
+    pairs.sort_unstable();
+    let compare = |(axis, point, baseline): (usize, usize, usize)| {
+        let (ours, theirs) = (records[point].as_ref()?, records[baseline].as_ref()?);
+        // The limit of `lps` belongs to no class, so the results do not show it.
+        let limit = |index: usize| points[index].values.get("limit");
+        let is_served_otherwise =
+            !is_served_alike(&ours.results, &theirs.results) || limit(point) != limit(baseline);
+        let rows = (is_served_otherwise && has_same_traffic(&ours.results, &theirs.results))
+            .then(|| subtract(ours, theirs))?;
+        Some(rows.into_iter().map(move |row| Difference::new(point, baseline, axis, row)))
+    };
+    pairs.into_par_iter().filter_map(compare).flatten_iter().collect()
+}
+
+/// The points that have records, in groups that differ only in `keys`.
+fn lines(keys: &[String], points: &[&PlannedPoint], records: &[Option<Record>]) -> Vec<Vec<usize>> {
+    let mut lines: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
+    for (index, point) in points.iter().enumerate().filter(|&(at, _)| records[at].is_some()) {
+        let others = point.values.iter().filter(|(key, _)| !keys.contains(key));
+        lines.entry(others.map(|(_, value)| value.to_string()).collect()).or_default().push(index);
+    }
+    lines.into_values().collect()
+}
+
+fn has_same_traffic(a: &Results, b: &Results) -> bool {
+    let traffic = |class: &ClassOverview| (class.arrival_rate, class.mean_size, class.load);
+    a.overview.classes.iter().map(traffic).eq(b.overview.classes.iter().map(traffic))
+}
+
+fn is_served_alike(a: &Results, b: &Results) -> bool {
+    let share = |class: &ClassOverview| (class.weight, class.limit);
+    a.overview.policy == b.overview.policy
+        && a.overview.classes.iter().map(share).eq(b.overview.classes.iter().map(share))
+}
+
+fn subtract(ours: &Record, theirs: &Record) -> Vec<Row> {
+    let quantity = |row: &Row| (row.class.clone(), row.metric, row.at.map(f64::to_bits));
+    let baselines: HashMap<_, _> = estimates(theirs).map(|it| (quantity(it.0), it)).collect();
+    let difference = |(row, influence): (&Row, &Influence)| {
+        let (base, base_influence) = baselines.get(&quantity(row))?;
+        let (value, base_value) = (row.value?, base.value?);
+        let estimate = influence.estimate(value).minus(&base_influence.estimate(base_value))?;
+        let interval = estimate.interval(ours.results.confidence?);
+        let slack = ROUNDING * value.abs().max(base_value.abs());
+        let mut difference = Row::new(&row.class, row.metric, row.at, Kind::Estimate, "paired")
+            .with_value(estimate.value)
+            .with_bounds(interval.low - slack, interval.high + slack);
+        difference.warning = row.warning.clone().or_else(|| base.warning.clone());
+        Some(difference)
+    };
+    estimates(ours).filter_map(difference).collect()
+}
+
+fn estimates(record: &Record) -> impl Iterator<Item = (&Row, &Influence)> {
+    record.influences.iter().filter_map(|it| Some((record.results.rows.get(it.row)?, it)))
+}

@@ -1,0 +1,155 @@
+//! The work of one point, and what is kept of it.
+
+use fairq_analytic::{Effort, SolveError, SolveOptions, solve};
+use fairq_input::Points;
+use fairq_model::{Metric, Monitor, PointInputs, Results, Row, Warning};
+use fairq_sim::{Segment, Tally};
+use fairq_stats::Estimate;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{CampaignError, Result};
+use crate::{Measured, Simulation};
+
+/// The metrics whose errors are kept by replication, so that points can be compared.
+const COMPARED: [Metric; 7] = {
+    use Metric::*;
+    [
+        MeanSojourn,
+        SojournQuantile,
+        SojournTail,
+        ConditionalSojourn,
+        MeanWait,
+        WaitTail,
+        MeanSlowdown,
+    ]
+};
+
+/// All that is kept of a finished point.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Record {
+    /// Its rows are the estimates, each followed by its formulas.
+    pub results: Results,
+    pub inputs: PointInputs,
+    pub influences: Vec<Influence>,
+}
+
+/// How each replication pulled one estimate.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Influence {
+    /// The position of the estimate among the rows.
+    pub row: usize,
+    degrees: usize,
+    standard_error: f64,
+    /// In standard errors, for which single precision is ample.
+    pulls: Vec<f32>,
+}
+
+impl Influence {
+    fn of(row: usize, estimate: &Estimate) -> Option<Self> {
+        let standard_error = estimate.standard_error();
+        let unit = standard_error.max(f64::MIN_POSITIVE);
+        let pulls = estimate.influence.iter().map(|pull| (pull / unit).clamp(-1.0, 1.0) as f32);
+        let (degrees, pulls) = (estimate.degrees, pulls.collect());
+        standard_error.is_finite().then_some(Self { row, degrees, standard_error, pulls })
+    }
+
+    pub fn estimate(&self, value: f64) -> Estimate {
+        let influence = self.pulls.iter().map(|&pull| f64::from(pull) * self.standard_error);
+        Estimate { value, influence: influence.collect(), degrees: self.degrees }
+    }
+}
+
+/// What `solve` adds to a point.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Formulas {
+    rows: Vec<Row>,
+    warnings: Vec<Warning>,
+}
+
+/// A point being computed.
+pub(super) struct Case {
+    pub simulation: Simulation,
+    inputs: PointInputs,
+}
+
+impl Case {
+    pub fn at(points: &Points, index: usize) -> Result<Self> {
+        let document = points.get(index).ok_or(CampaignError::Garbled)?.document;
+        let mut scenario = document.scenario()?;
+        // The plan echoes the input once, for all its points.
+        scenario.echo.take();
+        let inputs = PointInputs::of(&scenario, document.parameters()?);
+        Ok(Self { simulation: Simulation::new(&scenario), inputs })
+    }
+
+    /// The segments of the next round, unless the simulation is over.
+    pub fn next_round(&self) -> Option<Vec<Segment>> {
+        Some(self.simulation.segments(self.simulation.next_length()?))
+    }
+
+    /// Plays a round on the current rayon pool, with tallies from `simulate`.
+    pub fn play(
+        &mut self,
+        round: &[Segment],
+        simulate: impl Fn(&Simulation, Segment) -> Result<Tally> + Sync,
+    ) -> Result<()> {
+        let tallies = round.par_iter().with_max_len(1).map(|&it| simulate(&self.simulation, it));
+        let tallies = tallies.collect::<Result<_>>()?;
+        self.simulation.absorb(round, tallies);
+        Ok(())
+    }
+
+    pub fn formulas(&self, monitor: &dyn Monitor) -> Result<Formulas> {
+        let mut options = SolveOptions::default();
+        options.effort = Effort::Frugal;
+        match solve(self.simulation.scenario(), &options, &Quiet(monitor)) {
+            Ok(Results { rows, warnings, .. }) => Ok(Formulas { rows, warnings }),
+            Err(SolveError::Interrupted(interrupted)) => Err(interrupted.into()),
+            Err(other) => {
+                let warnings = vec![Warning::new("no-formula", other.to_string())];
+                Ok(Formulas { rows: Vec::new(), warnings })
+            }
+        }
+    }
+
+    /// The record of the finished simulation.
+    pub fn record(&self, formulas: Formulas) -> Record {
+        let simulation = &self.simulation;
+        let confidence = simulation.scenario().run.confidence;
+        let mut measured = simulation.measure(&simulation.quantities(), confidence);
+        let take = |it: &mut Measured| it.estimate.take_if(|_| COMPARED.contains(&it.row.metric));
+        let estimates: Vec<_> = measured.iter_mut().map(take).collect();
+        let mut results = simulation.results_from(measured);
+        for warning in formulas.warnings {
+            if results.warnings.iter().all(|known| known.code != warning.code) {
+                results.warnings.push(warning);
+            }
+        }
+
+        let simulated = std::mem::take(&mut results.rows).into_iter().zip(estimates);
+        let mut rows: Vec<_> =
+            simulated.chain(formulas.rows.into_iter().map(|row| (row, None))).collect();
+        let names = results.overview.classes.iter().map(|class| class.name.as_str());
+        let places: std::collections::HashMap<&str, usize> = names.zip(0..).collect();
+        rows.sort_by_cached_key(|(row, _)| {
+            let class = places.get(row.class.as_str()).copied().unwrap_or(usize::MAX);
+            // No `at` is negative, so their bits sort as they do.
+            (class, row.metric, row.at.map(|at| at.abs().to_bits()))
+        });
+        let influences = rows.iter().enumerate();
+        let influences = influences.filter_map(|(at, (_, it))| Influence::of(at, it.as_ref()?));
+        let influences = influences.collect();
+        results.rows = rows.into_iter().map(|(row, _)| row).collect();
+        Record { results, inputs: self.inputs.clone(), influences }
+    }
+}
+
+/// Passes on cancellation, but not the progress of what is only a part of the work.
+struct Quiet<'a>(&'a dyn Monitor);
+
+impl Monitor for Quiet<'_> {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+}

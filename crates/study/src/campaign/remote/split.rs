@@ -1,0 +1,54 @@
+//! A point whose replications are spread over workers, round by round.
+
+use fairq_sim::{Segment, Tally};
+
+use crate::campaign::record::{Case, Formulas};
+use crate::campaign::store::Checkpoint;
+use crate::campaign::{Campaign, Result};
+
+pub(super) struct Split {
+    index: usize,
+    case: Case,
+    formulas: Formulas,
+    checkpoint: Checkpoint,
+    round: Vec<Segment>,
+    /// By replication: what has come in of this round.
+    tallies: Vec<Option<Tally>>,
+}
+
+impl Split {
+    pub fn new(campaign: &Campaign, index: usize, formulas: Formulas) -> Result<Self> {
+        let case = Case::at(&campaign.points, index)?;
+        let checkpoint = campaign.store.checkpoint(campaign.key(index))?;
+        Ok(Self { index, case, formulas, checkpoint, round: Vec::new(), tallies: Vec::new() })
+    }
+
+    pub fn receive(&mut self, segment: Segment, tally: Tally) -> Result<()> {
+        self.tallies[segment.replication as usize] = Some(self.checkpoint.keep(segment, tally)?);
+        Ok(())
+    }
+
+    /// Once a round is complete, the segments needed next. `None` when the simulation is over.
+    pub fn advance(&mut self) -> Result<Option<Vec<Segment>>> {
+        let mut needed = Vec::new();
+        while self.tallies.iter().all(Option::is_some) {
+            if !self.tallies.is_empty() {
+                let tallies = self.tallies.drain(..).flatten().collect();
+                self.case.simulation.absorb(&self.round, tallies);
+            }
+            let Some(round) = self.case.next_round() else { return Ok(None) };
+            self.tallies =
+                round.iter().map(|&it| self.checkpoint.recall(it)).collect::<Result<_>>()?;
+            let lacking = round.iter().zip(&self.tallies).filter(|(_, tally)| tally.is_none());
+            needed = lacking.map(|(segment, _)| *segment).collect();
+            self.round = round;
+        }
+        Ok(Some(needed))
+    }
+
+    pub fn store(self, campaign: &Campaign) -> Result<()> {
+        campaign.store.keep(campaign.key(self.index), &self.case.record(self.formulas))?;
+        self.checkpoint.discard();
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! The finished replications of a long point, kept until the point itself is.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use fairq_sim::{Segment, Tally};
+
+use super::{Journal, line, locked};
+use crate::campaign::Result;
+
+/// A segment of fewer jobs is simulated again in a tenth of a second.
+const LEAST_JOBS: u64 = 2_000_000;
+
+pub struct Checkpoint(Mutex<Journal>);
+
+impl Checkpoint {
+    pub(super) fn open(path: PathBuf) -> Result<Self> {
+        Ok(Self(Mutex::new(Journal::open(path)?)))
+    }
+
+    pub fn recall(&self, segment: Segment) -> Result<Option<Tally>> {
+        let line = locked(&self.0).read(&key(segment))?;
+        Ok(line.and_then(|line| line::parse(&line)))
+    }
+
+    /// Stores `tally` if that is worth while, and gives it back.
+    pub fn keep(&self, segment: Segment, tally: Tally) -> Result<Tally> {
+        if segment.jobs >= LEAST_JOBS {
+            let key = key(segment);
+            let line = line::seal(&key, &tally);
+            locked(&self.0).append(&key, &line)?;
+        }
+        Ok(tally)
+    }
+
+    pub fn discard(self) {
+        let path = locked(&self.0).path().to_owned();
+        drop(self);
+        // Usually there is none, and one that stays does no harm.
+        let _ = std::fs::remove_file(path);
+    }
+}
+
+fn key(Segment { replication, start, jobs }: Segment) -> String {
+    format!("{replication}:{start}+{jobs}")
+}
+
+#[test]
+fn a_long_segment_comes_back_as_it_was_and_no_other_does() {
+    use fairq_model::distribution::Exponential;
+    use fairq_model::{Arrivals, Class, Discipline, Distribution, Queue, Scenario, Unwatched};
+
+    let size = Distribution::new(Exponential { mean: 1.0 }).unwrap();
+    let classes = vec![Class::new("a", Arrivals::Poisson(0.5), size)];
+    let scenario = Scenario::new(Queue::builder(Discipline::Ps, classes).build().unwrap());
+    let short = Segment { replication: 0, start: 0, jobs: 1000 };
+    let long = Segment { jobs: LEAST_JOBS, ..short };
+    let tally = crate::Simulation::new(&scenario).simulate(short, &Unwatched).unwrap();
+
+    let folder = tempfile::tempdir().unwrap();
+    let open = || Checkpoint::open(folder.path().join("point")).unwrap();
+    open().keep(short, tally.clone()).unwrap();
+    open().keep(long, tally.clone()).unwrap();
+    assert_eq!(open().recall(long).unwrap(), Some(tally));
+    assert_eq!(open().recall(short).unwrap(), None);
+    assert_eq!(open().recall(Segment { replication: 1, ..long }).unwrap(), None);
+    open().discard();
+    assert_eq!(open().recall(long).unwrap(), None);
+}
