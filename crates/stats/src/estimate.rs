@@ -54,21 +54,30 @@ impl Estimate {
     /// allowance is the first Edgeworth term (Johnson 1978). The other side is not shortened,
     /// since the skewness is itself a noisy estimate.
     pub fn interval(&self, confidence: f64) -> Interval {
-        let t = student_quantile(confidence, self.degrees);
-        let allowance = self.skewness() * (2.0 * t * t + 1.0) / 6.0;
-        let error = self.standard_error();
-        Interval {
-            low: self.value - error * (t - allowance.min(0.0)),
-            high: self.value + error * (t + allowance.max(0.0)),
-        }
+        self.skewed_interval(confidence, 0.0)
     }
 
-    /// The interval for a quantity that cannot be negative.
+    /// The interval for the time average of a process that cannot be negative.
+    ///
+    /// For reflected Brownian motion, such an average has a skewness of 7.5 times its relative
+    /// error. A sample with no long excursion cannot show that, so it is assumed.
     pub fn positive_interval(&self, confidence: f64) -> Interval {
-        let Interval { low, high } = self.interval(confidence);
-        // On the log scale the same error reaches further up. That covers skew not yet seen.
-        let relative = ((self.value - low) / self.value).min(2.0);
-        Interval { low: low.max(0.0), high: high.max(self.value * libm::exp(relative)) }
+        self.interval_above_zero(confidence, 7.5)
+    }
+
+    fn interval_above_zero(&self, confidence: f64, skew_ratio: f64) -> Interval {
+        let least_skewness = (skew_ratio * self.standard_error() / self.value).min(2.0);
+        let Interval { low, high } = self.skewed_interval(confidence, least_skewness);
+        Interval { low: low.max(0.0), high }
+    }
+
+    fn skewed_interval(&self, confidence: f64, least_skewness: f64) -> Interval {
+        let (t, error) = (student_quantile(confidence, self.degrees), self.standard_error());
+        let (skewness, allowance) = (self.skewness(), (2.0 * t * t + 1.0) / 6.0);
+        Interval {
+            low: self.value - error * (t - allowance * skewness.min(0.0)),
+            high: self.value + error * (t + allowance * skewness.max(least_skewness)),
+        }
     }
 
     /// The interval for a probability.
@@ -78,7 +87,8 @@ impl Estimate {
             let Interval { low, high } = opposite.probability_interval(confidence);
             return Interval { low: 1.0 - high, high: 1.0 - low };
         }
-        let Interval { low, high } = self.positive_interval(confidence);
+        // A count of clusters of rare events is skewed by about this much.
+        let Interval { low, high } = self.interval_above_zero(confidence, 3.0);
         Interval { low, high: high.min(1.0) }
     }
 

@@ -72,9 +72,18 @@ impl<'a> Quantiles<'a> {
             tail = self.tail(anchor, design);
         }
         let at = |probability| self.value(self.place(shift(anchor, probability, wanted)));
-        let bounds = tail.probability_interval(confidence);
+        let mut bounds = tail.probability_interval(confidence);
+        let mut least_high = 0.0;
+        if level > 0.5 {
+            // A sample's tail ends at its largest value and the true one does not, so the interval
+            // reaches at least as far up as it would reach down for the same factor.
+            let mirrored = tail.value * tail.value / bounds.high;
+            least_high = 2.0 * at(tail.value).0 - at(mirrored).0;
+            bounds.low = bounds.low.max(mirrored);
+        }
         let ((low, low_blur), (high, high_blur)) = (at(bounds.low), at(bounds.high));
-        let interval = Interval { low: (low - low_blur).max(0.0), high: high + high_blur };
+        let interval =
+            Interval { low: (low - low_blur).max(0.0), high: (high + high_blur).max(least_high) };
         let reach = student_quantile(confidence, tail.degrees) * tail.standard_error();
         let slope = if reach > 0.0 { interval.half_width() / reach } else { 0.0 };
 

@@ -1,11 +1,14 @@
 //! Simulating a scenario until its estimates are good enough.
 
 mod analysis;
+mod answer;
 mod controls;
 mod doubt;
 mod existence;
 mod length;
+mod measured;
 mod quantity;
+mod reach;
 pub(crate) mod sample;
 mod simulation;
 mod trust;
@@ -14,7 +17,7 @@ use fairq_analytic::{Effort, SolveOptions, solve};
 use fairq_model::{Interrupted, Monitor, Results, Row, Scenario};
 use fairq_sim::{Policy, Random};
 
-pub use analysis::Measured;
+pub use measured::Measured;
 pub use quantity::Quantity;
 pub use simulation::Simulation;
 

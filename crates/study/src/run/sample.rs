@@ -32,6 +32,11 @@ impl<'a> Sample<'a> {
         self.parts.iter().map(|part| of(part)).sum()
     }
 
+    /// The number of busy periods.
+    pub fn cycles(&self) -> f64 {
+        self.tallies.iter().map(|tally| tally.cycles as f64).sum()
+    }
+
     /// From each replication's tally and the time that it covers.
     fn each<const N: usize>(&self, sums: impl Fn(&ClassTally, f64) -> [f64; N]) -> Vec<[f64; N]> {
         self.parts.iter().zip(self.tallies).map(|(part, tally)| sums(part, tally.time)).collect()

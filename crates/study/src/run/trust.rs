@@ -3,19 +3,21 @@
 //! The runs that mislead are those that happened to meet no long busy period and no huge job, and
 //! nothing in such a sample shows it. The thresholds here are set by the coverage study.
 
-use fairq_model::{Arrivals, Discipline, Distribution, Metric, Queue};
+use fairq_model::{Arrivals, Discipline, Metric, Queue};
 use fairq_sim::relaxation_jobs;
 
 use super::Quantity;
 use super::doubt::Doubt;
 use super::existence::{heavy_classes, is_infinite, tiny_jobs_wait};
+use super::reach::{SHORTFALL, misses_small_sizes, shortfalls};
 
 /// The shortest run, in relaxation times.
 const RELAXATIONS: f64 = 300.0;
 /// The fewest jobs of a class.
 const CLASS_JOBS: f64 = 200.0;
-/// The largest [`Reach::shortfall`].
-const SHORTFALL: f64 = 0.3;
+/// The fewest independent excursions into a tail; there is about one in each relaxation time that
+/// the queue spends there.
+const EXCURSIONS: f64 = 12.0;
 
 /// What the model says of a queue, whatever the length of the run.
 pub(super) struct Outlook {
@@ -26,12 +28,13 @@ pub(super) struct Outlook {
     can_be_held: Vec<bool>,
     moment_bound: f64,
     gaps_are_wild: bool,
+    relaxation: f64,
     pub least_jobs: f64,
 }
 
 impl Outlook {
     pub fn new(queue: &Queue, discipline: Option<Discipline>) -> Self {
-        let classes = queue.classes();
+        let (classes, relaxation) = (queue.classes(), relaxation_jobs(queue));
         let total_weight: f64 = (0..classes.len()).map(|class| queue.weight(class)).sum();
         let has_limits = queue.schedule().shares().any(|share| share.limit.is_some());
         let can_be_held = (0..classes.len()).map(|class| match discipline {
@@ -51,7 +54,8 @@ impl Outlook {
                 .map(|c| c.size.moment_bound())
                 .fold(f64::INFINITY, f64::min),
             gaps_are_wild: classes.iter().any(|class| is_wild(&class.arrivals)),
-            least_jobs: (RELAXATIONS * relaxation_jobs(queue)).max(CLASS_JOBS),
+            relaxation,
+            least_jobs: (RELAXATIONS * relaxation).max(CLASS_JOBS),
         }
     }
 
@@ -85,48 +89,14 @@ impl Outlook {
     }
 }
 
-/// How much of the `power`-th moment of some sizes lies beyond a run's reach.
-#[derive(Debug, Clone, Copy, Default)]
-struct Reach {
-    /// The expected sum from the sizes that come up less than once.
-    beyond: f64,
-    /// The variance of the sum from the others.
-    variance: f64,
-}
-
-impl Reach {
-    /// For powers 1 to 3, from `jobs` draws of `size`, measured in `unit`.
-    fn of(size: &Distribution, jobs: f64, unit: f64) -> [Self; 3] {
-        let rare = (1.0 / jobs).min(1.0);
-        let edge = size.least(|x| size.survival(x) <= rare);
-        let past = size.survival(edge);
-        [1, 2, 3].map(|power| {
-            let height = edge.powi(power as i32);
-            let beyond = size.moment_above(power, edge) + height * (rare - past);
-            let variance = size.moment_below(2 * power, edge) + height * height * past;
-            let unit = unit.powi(power as i32);
-            Self { beyond: jobs * beyond / unit, variance: jobs * variance / unit / unit }
-        })
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self { beyond: self.beyond + other.beyond, variance: self.variance + other.variance }
-    }
-
-    /// The squared bias of a run that meets no rare size, in units of its variance.
-    fn shortfall(self) -> f64 {
-        self.beyond * self.beyond / self.variance
-    }
-}
-
 /// What the model says of a run of a given length.
 pub(super) struct Trust<'a> {
     queue: &'a Queue,
     outlook: &'a Outlook,
     jobs: f64,
     class_jobs: Vec<f64>,
-    by_class: Vec<[Reach; 3]>,
-    overall: [Reach; 3],
+    by_class: Vec<[f64; 3]>,
+    overall: [f64; 3],
 }
 
 impl<'a> Trust<'a> {
@@ -134,11 +104,9 @@ impl<'a> Trust<'a> {
         let (classes, rate) = (queue.classes(), queue.arrival_rate());
         let class_jobs: Vec<f64> =
             classes.iter().map(|class| jobs * class.arrival_rate() / rate).collect();
-        let unit = queue.load() * queue.capacity() / rate;
-        let by_class: Vec<_> =
-            classes.iter().zip(&class_jobs).map(|(c, &n)| Reach::of(&c.size, n, unit)).collect();
-        let overall =
-            [0, 1, 2].map(|i| by_class.iter().fold(Reach::default(), |sum, own| sum.plus(own[i])));
+        let sizes: Vec<_> =
+            classes.iter().map(|class| &class.size).zip(class_jobs.iter().copied()).collect();
+        let (by_class, overall) = (sizes.chunks(1).map(shortfalls).collect(), shortfalls(&sizes));
         Self { queue, outlook, jobs, class_jobs, by_class, overall }
     }
 
@@ -165,12 +133,16 @@ impl<'a> Trust<'a> {
         } else if own_jobs * (if rests_on_meetings { queue.load() } else { 1.0 }) < CLASS_JOBS {
             Some(Doubt::FewJobs)
         } else {
-            let shortfall =
-                self.overall[any_power - 1].shortfall().max(own[own_power - 1].shortfall());
+            let shortfall = self.overall[any_power - 1].max(own[own_power - 1]);
             let misses_small =
                 divides_waits && sizes().any(|size| misses_small_sizes(size, own_jobs));
             (shortfall > SHORTFALL || misses_small).then_some(Doubt::RareSizes)
         }
+    }
+
+    /// Whether the queue climbs often enough to where it spends the top `fraction` of its time.
+    pub fn reaches_tail(&self, fraction: f64) -> bool {
+        self.jobs * fraction >= EXCURSIONS * self.outlook.relaxation
     }
 
     /// Why control variates cannot be used, if they cannot.
@@ -179,19 +151,10 @@ impl<'a> Trust<'a> {
             Some("arrivals are not Poisson")
         } else if self.outlook.moment_bound <= 4.0 {
             Some("sizes lack a fourth moment")
-        } else if self.jobs < self.outlook.least_jobs || self.overall[1].shortfall() > SHORTFALL {
+        } else if self.jobs < self.outlook.least_jobs || self.overall[1] > SHORTFALL {
             Some("too short a run")
         } else {
             None
         }
     }
-}
-
-/// Whether the smallest of `jobs` sizes carries much of the variance of one over the size.
-fn misses_small_sizes(size: &Distribution, jobs: f64) -> bool {
-    let zeros = size.cdf(0.0);
-    let part = |count: f64| count / size.quantile(zeros + (1.0 - zeros) * count / jobs).powi(2);
-    let counts = std::iter::successors(Some(1.0), |count| Some(count * 8.0))
-        .take_while(|&count| count < jobs);
-    part(1.0) > SHORTFALL / 4.0 * counts.map(part).sum::<f64>()
 }

@@ -1,0 +1,129 @@
+//! The rows and warnings that a simulation reports.
+
+use fairq_model::number::brief;
+use fairq_model::{Argument, Kind, Metric, Results, Row, Scenario, Warning};
+use fairq_sim::{Conditioning, Simulator, Tally};
+use fairq_stats::Design;
+
+use super::Simulation;
+use crate::run::length::Goal;
+use crate::run::sample::{Sample, zero_size_warning};
+use crate::run::{Measured, Quantity, doubt};
+
+impl Simulation {
+    /// The quantities of the rows of [`Simulation::results`], in their order.
+    pub fn quantities(&self) -> Vec<Quantity> {
+        let classes = self.scenario.queue.classes();
+        let mut quantities = Quantity::every(classes.len(), &self.scenario.measure);
+        if classes.iter().any(|class| class.size != classes[0].size) {
+            quantities.retain(|q| q.class.is_some() || q.metric != Metric::ConditionalSojourn);
+        }
+        quantities
+    }
+
+    /// Every estimate so far, with warnings.
+    pub fn results(&self) -> Results {
+        self.results_from(self.measure(&self.quantities(), self.scenario.run.confidence))
+    }
+
+    /// [`Simulation::results`], for a caller that has measured all [`Simulation::quantities`].
+    pub fn results_from(&self, measured: Vec<Measured>) -> Results {
+        let mut results = Results::of(&self.scenario);
+        if self.simulator.discipline().is_none() {
+            results.overview.policy = None;
+            results.warnings.clone_from(&self.scenario.warnings);
+        }
+        results.jobs = Some(self.tallies.iter().map(Tally::jobs).sum());
+        results.confidence = Some(self.scenario.run.confidence);
+        let doubts =
+            self.quantities().into_iter().zip(&measured).filter_map(|(q, m)| Some((q, m.doubt?)));
+        results.warnings.extend(self.notes());
+        results.warnings.extend(doubt::warnings(
+            &self.scenario.queue,
+            doubts,
+            self.outlook.least_jobs,
+        ));
+        results.rows = measured.into_iter().map(|measured| measured.row).collect();
+        results
+    }
+
+    /// Warnings about the run as a whole.
+    fn notes(&self) -> Vec<Warning> {
+        let mut notes = Vec::new();
+        if let Goal::Precision { precision, budget } = Goal::of(&self.scenario.run)
+            && self.jobs() >= budget
+            && let reached = self.precision_reached()
+            && reached > precision
+        {
+            let (budget, asked, reached) =
+                (brief(budget as f64), brief(100.0 * precision), 100.0 * reached);
+            let message = format!(
+                "The budget of {budget} jobs ran out at a precision of {reached:.2}%, short of the \
+                 {asked}% asked for. Raise `jobs`, or ask for less `precision`."
+            );
+            notes.push(Warning::new("precision-missed", message));
+        }
+        let dropped: u64 = self.tallies.iter().map(|tally| tally.dropped).sum();
+        if dropped > 0 {
+            let message = format!(
+                "Arrivals are not Poisson, so {dropped} jobs were dropped as warm-up, over all \
+                 replications. They are not counted in `jobs`, and nothing needs to be done."
+            );
+            notes.push(Warning::new("warm-up", message));
+        }
+        if self.simulator.conditioning() == Conditioning::Band
+            && !self.scenario.measure.sizes.is_empty()
+        {
+            let message = format!(
+                "This policy looks at sizes, so conditional_sojourn comes from a size band: the jobs \
+                 within {}% of each size. Do not rely on it where the mean sojourn jumps or bends sharply.",
+                100.0 * Simulator::BAND
+            );
+            notes.push(Warning::new("size-band", message));
+        }
+        notes.extend(zero_size_warning(&self.tallies));
+        notes
+    }
+
+    /// Each replication's own plain values.
+    pub fn replication_rows(&self) -> Vec<Vec<Row>> {
+        let Scenario { queue, measure, .. } = &self.scenario;
+        let (quantities, alone) = (self.quantities(), Design::plain(1));
+        let by_wait = self.simulator.conditioning() == Conditioning::Wait;
+        let rows = |tally: &Tally, quantities: &[Quantity]| -> Vec<Row> {
+            let sample = Sample::new(
+                std::slice::from_ref(tally),
+                quantities[0].class,
+                measure,
+                queue.capacity(),
+            );
+            let mean =
+                |metric, at| sample.estimate(metric, at, &alone).map(|estimate| estimate.value);
+            let row = |quantity: &Quantity| {
+                let Quantity { metric, at, .. } = *quantity;
+                let value = match (metric.argument(), at) {
+                    (Some(Argument::Probability), Some(level)) => {
+                        sample.quantiles(metric).map(|q| q.pooled(level))
+                    }
+                    (Some(Argument::Size), Some(size)) if by_wait => {
+                        mean(Metric::MeanWait, None).map(|wait| wait + size / queue.capacity())
+                    }
+                    _ => mean(metric, at),
+                };
+                Row::new(
+                    quantity.class_name(queue),
+                    metric,
+                    at,
+                    Kind::Estimate,
+                    "plain; one replication",
+                )
+                .with_value(value.unwrap_or(f64::NAN))
+            };
+            quantities.iter().map(row).collect()
+        };
+        let of_replication = |tally| {
+            quantities.chunk_by(|a, b| a.class == b.class).flat_map(|q| rows(tally, q)).collect()
+        };
+        self.tallies.iter().map(of_replication).collect()
+    }
+}
