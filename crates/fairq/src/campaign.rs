@@ -30,12 +30,12 @@ use std::path::{Path, PathBuf};
 
 use fairq_input::{Document, InputError, Selection};
 use fairq_model::Monitor;
-use fairq_report::{File, Folder, FolderError, csv, json};
+use fairq_report::{File, Folder, FolderError, PointResults, Sweep, csv, json};
 use fairq_study::campaign::{Gathered, GatheredPoint};
 use rayon::prelude::*;
 
 pub use fairq_model::Difference;
-pub use fairq_report::{CampaignResults, PointResults, Sweep};
+pub use fairq_report::CampaignResults;
 pub use fairq_study::campaign::{
     Campaign, CampaignError, Coordinator, Plan, PlannedPoint, Shard, Store, Task, execute,
 };

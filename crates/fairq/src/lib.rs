@@ -1,8 +1,19 @@
 //! Simulation and formulas for one server shared by weighted classes of jobs.
 //!
-//! Describe a [`Queue`], or read one with [`Document`]. Then [`run`] simulates it, [`solve`]
-//! computes every formula that applies, and [`replay`] serves a recorded [`Trace`]. All three give
-//! [`Results`]: [`Row`]s, each of which says how far it can be trusted, and [`Warning`]s.
+//! | to | call | and get |
+//! | --- | --- | --- |
+//! | simulate, with confidence intervals | [`run`], [`run_with`] | [`Results`] |
+//! | compute every formula that applies | [`solve`], [`solve_sweep`] | [`Results`], [`Sweep`] |
+//! | serve a recorded list of jobs | [`replay`] | [`Results`], and each job's times |
+//! | test a formula against simulation | [`validate`] | [`Validation`] |
+//! | find weights that meet targets | [`optimize`] | [`Optimum`](optimum::Optimum) |
+//! | simulate a sweep into a folder | [`campaign::run`] | [`Sweep`], and a report |
+//!
+//! # Simulate and solve
+//!
+//! A [`Queue`] is a policy and its [`Class`]es. A [`Scenario`] adds how long to run and what to
+//! measure. [`Results`] are [`Row`]s, each of which says how far it can be trusted, and
+//! [`Warning`]s. Read those before you quote a number.
 //!
 //! ```
 //! use fairq::distribution::Exponential;
@@ -25,6 +36,69 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Test a formula
+//!
+//! A [`Document`] is a scenario file, with its sweep, checks and targets. This one holds processor
+//! sharing to its formula at two loads. To test a Rust function, see [`validation::OwnFormula`].
+//!
+//! ```
+//! use fairq::{Document, Unwatched, Verdict};
+//!
+//! let text = r#"
+//! policy = "ps"
+//! class = [{ name = "web", arrival_rate = 1, size = { dist = "uniform", min = 0, max = 1 } }]
+//! sweep = { load = [0.3, 0.6] }
+//! check = [{ metric = "mean_sojourn", formula = "mean_size / (1 - load)" }]
+//! "#;
+//! let document = Document::from_text("ps", text, ".")?;
+//!
+//! let validation = fairq::validate(&[document], &Default::default(), &Unwatched)?;
+//! assert_eq!(validation.verdict, Verdict::Pass);
+//! # Ok::<(), fairq::InputError>(())
+//! ```
+//!
+//! # Choose weights
+//!
+//! ```
+//! use fairq::{Document, Metric, Unwatched};
+//!
+//! let text = r#"
+//! policy = "dps"
+//! class = [
+//!     { name = "batch", arrival_rate = 0.2, size = { dist = "exponential", mean = 2 } },
+//!     { name = "web", arrival_rate = 0.4, size = { dist = "exponential", mean = 1 } },
+//! ]
+//! target = [{ class = "batch", metric = "mean_sojourn", max = 12 }]
+//! "#;
+//! let document = Document::from_text("targets", text, ".")?;
+//!
+//! let optimum = fairq::optimize(&document, &Default::default(), &Unwatched)?;
+//! assert_eq!(optimum.feasible, Some(true));
+//! assert!(optimum.results.row("batch", Metric::MeanSojourn, None).unwrap().value <= Some(12.0));
+//! println!("{:?}", optimum.weights);
+//! # Ok::<(), fairq::InputError>(())
+//! ```
+//!
+//! # Replay a trace
+//!
+//! Build a [`Trace`](trace::Trace), or read files with [`trace::read`].
+//!
+//! ```
+//! use fairq::trace::{Trace, TraceJob};
+//! use fairq::{Discipline, ReplaySettings, Unwatched};
+//!
+//! let job = |arrival, size| TraceJob { arrival, size, class: 0 };
+//! let trace = Trace::new(vec!["web".into()], vec![job(0.0, 3.0), job(1.0, 1.0)]);
+//!
+//! let replay = fairq::replay(&trace, &ReplaySettings::new(Discipline::Ps), &Unwatched)?;
+//! assert_eq!([replay.jobs[0].sojourn, replay.jobs[1].sojourn], [4.0, 2.0]);
+//! # Ok::<(), fairq::ReplayError>(())
+//! ```
+//!
+//! # Bring your own policy
+//!
+//! Implement [`policy::Policy`] and call [`run_with`], as `examples/custom_policy.rs` does.
+//!
 //! # What you can rely on
 //!
 //! - A [`Queue`] that exists is valid, and its load is below 1.
@@ -32,40 +106,56 @@
 //!   rayon pool, so install one of your own to limit it.
 //! - A value that is infinite is reported as infinite, and one that is not available as `None`.
 //! - Long work reports to a [`Monitor`], which can cancel it. [`Unwatched`] does neither.
-//!
-//! To simulate a policy of your own, implement [`policy::Policy`] and call [`run_with`], as
-//! `examples/custom_policy.rs` does.
 
 pub mod campaign;
 #[doc(hidden)]
 pub mod cli;
 mod find;
+#[doc(hidden)]
+pub mod frontend;
+mod solve;
 
-pub use fairq_analytic::{Effort, Method, SolveError, SolveOptions, methods, solve};
-pub use fairq_input::{Document, InputError, Point, Points, TraceOptions, read_trace};
+pub use fairq_analytic::{Effort, Method, SolveError, SolveOptions, methods};
+pub use fairq_input::{Document, InputError, Point, Points};
 pub use fairq_model::{
     ALL, Argument, Arrivals, Class, ClassOverview, Discipline, Distribution, Estimator,
     Interrupted, Invalid, Kind, Law, Measure, Metric, Monitor, Overview, Queue, QueueBuilder,
-    Results, Row, RunSettings, Scenario, Schedule, Share, Skipped, Trace, TraceJob, Unwatched,
-    VERSION, Warning, distribution, optimum,
+    Results, Row, RunSettings, Scenario, Schedule, Share, Skipped, Unwatched, VERSION, Validation,
+    Verdict, Warning, distribution, optimum,
 };
-pub use fairq_model::{Checked, Expect, Subject, Unchecked, Validated, Validation, Verdict};
-pub use fairq_sim::Served;
-pub use fairq_study::{Evaluation, OptimizeOptions, optimize};
-pub use fairq_study::{OwnFormula, Question, ValidateOptions, validate};
-pub use fairq_study::{Replay, ReplayError, ReplaySettings, Run, Speed, replay, run, run_with};
-pub use find::find_scenarios;
+pub use fairq_report::{PointResults, Sweep};
+pub use fairq_study::{
+    Evaluation, OptimizeOptions, Replay, ReplayError, ReplaySettings, Run, Speed, ValidateOptions,
+    optimize, replay, run, run_with, validate,
+};
+pub use solve::{solve, solve_sweep};
 
 /// What a scheduling policy of your own is written with.
 pub mod policy {
     pub use fairq_sim::{Completion, Job, Now, Policy, Random};
 }
 
-/// [`Results`] in the forms that the command prints.
+/// Results in the forms that the command prints.
 pub mod report {
     pub use fairq_report::csv::rows as write_csv;
     pub use fairq_report::json::write as write_json;
     pub use fairq_report::optimum::table as optimum_table;
     pub use fairq_report::terminal::results as table;
     pub use fairq_report::validation::{junit, terminal as verdicts};
+}
+
+/// The recorded jobs that [`replay`] serves.
+pub mod trace {
+    pub use fairq_input::{
+        Column, TraceOptions, read_trace as read, trace_from_columns as from_columns,
+    };
+    pub use fairq_model::{Trace, TraceJob};
+    pub use fairq_sim::Served;
+}
+
+/// What [`validate`] can be given, and the parts of a [`Validation`].
+pub mod validation {
+    pub use crate::find::find_scenarios;
+    pub use fairq_model::{Checked, Expect, Subject, Unchecked, Validated};
+    pub use fairq_study::{OwnFormula, Question};
 }

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use fairq_model::Warning;
 use fairq_report::terminal;
+use miette::{GraphicalReportHandler, GraphicalTheme};
 
-use super::{Failure, Result};
+use super::{Failure, Result, Status};
 
 /// Writes to standard output.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -45,8 +46,28 @@ pub fn warn(warnings: &[Warning]) {
     }
 }
 
+/// Prints `failure`, and returns the status to exit with.
+pub fn report(Failure(error): Failure) -> Status {
+    if error.is_interrupted() {
+        remark("interrupted\n");
+        return Status::Interrupted;
+    }
+    let theme = match has_colour() {
+        true => GraphicalTheme::unicode(),
+        false => GraphicalTheme::unicode_nocolor(),
+    };
+    // Editors and scripts look for `file:line` on one line.
+    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
+    let mut text = String::new();
+    if handler.render_report(&mut text, &error).is_err() {
+        text = format!("{}\n{}\n", error, error.remedy());
+    }
+    remark(&text);
+    Status::BadInput
+}
+
 /// Whether standard error may be coloured. Standard output never is.
-pub fn has_colour() -> bool {
+fn has_colour() -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     // Old Windows consoles, which set neither variable, print escape codes as they are.
     let is_able = match std::env::var_os("TERM") {

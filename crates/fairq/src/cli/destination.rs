@@ -9,6 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::interrupt::CtrlC;
 use super::{Failure, Result, console};
+use crate::frontend::refuse_input;
 
 /// A path that was found writable before the work began. A file there is replaced whole or not at
 /// all; a pipe or a device is written as it comes.
@@ -90,16 +91,6 @@ impl Destination {
         }
         Ok(draft)
     }
-}
-
-/// Fails if writing `path` would destroy one of `inputs`.
-pub fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let Ok(target) = fs::canonicalize(path) else { return Ok(()) };
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
-        let cause = "this is an input, and writing it would destroy it";
-        return Err(Failure::at(path, cause, "write to another path"));
-    }
-    Ok(())
 }
 
 /// A file whose writes fail after Ctrl-C.

@@ -6,12 +6,7 @@ use fairq_input::{Document, parse_count};
 use fairq_model::{Discipline, Measure};
 use serde_json::{Value, json};
 
-use super::Result;
-
-/// A group of flags that change a scenario.
-pub trait Overrides {
-    fn apply(&self, document: &mut Document) -> Result<()>;
-}
+use crate::frontend::{Overrides, Result};
 
 /// Sets each key whose flag was given. The flag is named after the key's last part.
 fn set_given<const N: usize>(document: &mut Document, keys: [(&str, Value); N]) -> Result<()> {

@@ -2,24 +2,19 @@
 
 mod commands;
 mod console;
-mod curves;
 mod destination;
-mod failure;
 mod flags;
 mod interrupt;
 mod output;
 mod progress;
-mod source;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 use fairq_model::Discipline;
 
+use crate::frontend::{Failure, Result, curves};
 use commands::Command;
-use failure::Failure;
-
-type Result<T> = std::result::Result<T, Failure>;
 
 /// How a command ended: its exit code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,7 +56,7 @@ pub fn main(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     let status = match Cli::try_parse_from(args) {
         Ok(cli) => {
             let _watch = interrupt::watch();
-            cli.execute().unwrap_or_else(Failure::report)
+            cli.execute().unwrap_or_else(console::report)
         }
         Err(usage) => {
             // A reader who closed the pipe has seen all the help that they wanted.

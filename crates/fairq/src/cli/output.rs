@@ -1,33 +1,12 @@
 //! `--format` and `--out`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
-use fairq_model::{Results, Warning};
-use fairq_report::{Folder, Page, Sweep, csv, json, terminal, text};
+use clap::Args;
+use fairq_report::{Page, text};
 
-use super::destination::refuse_input;
-use super::{Failure, Result, console};
-
-const REPORT: &str = "report.html";
-const DATA: [(&str, Format); 2] = [("results.csv", Format::Csv), ("results.json", Format::Json)];
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    #[default]
-    Table,
-    Json,
-    Csv,
-}
-
-/// What a command found.
-pub trait Answer {
-    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()>;
-
-    /// What goes to standard error.
-    fn warnings(&self) -> Vec<Warning>;
-}
+use super::console;
+use crate::frontend::{Answer, Format, REPORT, ReportFolder, Result};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
@@ -44,14 +23,7 @@ pub struct OutputFlags {
 impl OutputFlags {
     /// Makes sure, before any long work, that the output can be stored and spares `inputs`.
     pub fn open(&self, inputs: &[PathBuf]) -> Result<Output> {
-        let open = |dir: &PathBuf| -> Result<Folder> {
-            if dir.exists() && !dir.is_dir() {
-                return Err(Failure::at(dir, "this is not a folder", "give --out a folder"));
-            }
-            let names = [REPORT, DATA[0].0, DATA[1].0];
-            names.iter().try_for_each(|name| refuse_input(&dir.join(name), inputs))?;
-            Ok(Folder::open(dir, &names)?)
-        };
+        let open = |dir: &PathBuf| ReportFolder::open(dir, inputs);
         Ok(Output { format: self.format, folder: self.out.as_ref().map(open).transpose()? })
     }
 }
@@ -59,7 +31,7 @@ impl OutputFlags {
 /// Where an [`Answer`] goes.
 pub struct Output {
     format: Format,
-    folder: Option<Folder>,
+    folder: Option<ReportFolder>,
 }
 
 impl Output {
@@ -75,20 +47,14 @@ impl Output {
     /// Prints `answer`, and then its warnings, where they are seen last.
     pub fn print(&self, answer: &impl Answer) -> Result<()> {
         console::print(|out| answer.write(self.format, out))?;
-        console::warn(&answer.warnings());
+        console::warn(&answer.warnings(self.format));
         Ok(())
     }
 
     /// Fills the folder of `--out`. Without one, `page` is never called.
     pub fn store(&self, answer: &impl Answer, page: impl FnOnce() -> Result<Page>) -> Result<()> {
         let Some(folder) = &self.folder else { return Ok(()) };
-        let mut files = page()?.files();
-        for (name, format) in DATA {
-            let mut bytes = Vec::new();
-            console::delivered(name.as_ref(), answer.write(format, &mut bytes))?;
-            files.push((name.to_owned(), bytes));
-        }
-        folder.write(&files)?;
+        folder.store(answer, &page()?)?;
         announce(folder.path());
         Ok(())
     }
@@ -98,32 +64,4 @@ impl Output {
 pub fn announce(folder: &Path) {
     let report = folder.join(REPORT);
     console::remark(&format!("\nwrote {}\n", text::printable(&report.to_string_lossy())));
-}
-
-impl Answer for Results {
-    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            Format::Table => out.write_all(terminal::results(self).as_bytes()),
-            Format::Json => json::write(out, self),
-            Format::Csv => csv::rows(out, &self.rows),
-        }
-    }
-
-    fn warnings(&self) -> Vec<Warning> {
-        self.warnings.clone()
-    }
-}
-
-impl Answer for Sweep {
-    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            Format::Table => out.write_all(terminal::sweep(self).as_bytes()),
-            Format::Json => json::write(out, self),
-            Format::Csv => csv::sweep(out, self),
-        }
-    }
-
-    fn warnings(&self) -> Vec<Warning> {
-        Sweep::warnings(self)
-    }
 }

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 
 use fairq_input::Document;
 use fairq_model::Warning;
-use fairq_report::{Cell, Table, digits, json};
+use fairq_report::{Cell, Sweep, Table, digits, json};
 use serde_json::{Value, json};
 
-use crate::campaign::{self, CampaignResults, Plan, Shard, Store, Sweep};
+use crate::campaign::{self, CampaignResults, Plan, Shard, Store};
 use crate::cli::flags::{MeasureFlags, ModelFlags, RunFlags};
-use crate::cli::output::{Answer, Format, announce};
+use crate::cli::output::announce;
 use crate::cli::progress::Progress;
-use crate::cli::source::Source;
 use crate::cli::{Result, Status, console};
+use crate::frontend::{Answer, Format, Source};
 
 /// Simulate every point of a sweep into a folder; run it again to carry on or to add points
 #[derive(Debug, clap::Args)]
@@ -78,12 +78,8 @@ fn introduce(store: &Store) {
 }
 
 pub(super) fn conclude(results: &CampaignResults, format: Format, out: &Path) -> Result<Status> {
-    console::print(|out| match format {
-        Format::Table => out.write_all(results.table().as_bytes()),
-        Format::Json => json::write_dense(out, &results.sweep),
-        Format::Csv => results.sweep.write(format, out),
-    })?;
-    console::warn(&results.sweep.warnings());
+    console::print(|out| results.write(format, out))?;
+    console::warn(&results.warnings(format));
     announce(out);
     Ok(Status::Done)
 }

@@ -4,23 +4,7 @@ use clap::builder::PossibleValuesParser;
 use fairq_input::Document;
 
 use crate::cli::{Result, Status, console};
-
-macro_rules! examples {
-    ($($name:literal),* $(,)?) => {
-        [$(($name, include_str!(concat!("../../../scenarios/", $name, ".toml")))),*]
-    };
-}
-
-/// Copies of `configs/*.toml`, because a packaged crate holds only its own folder.
-const EXAMPLES: &[(&str, &str)] = &examples![
-    "two-classes",
-    "link",
-    "heavy-tails",
-    "renewal",
-    "worker-pools",
-    "load-sweep",
-    "latency-targets"
-];
+use crate::frontend::{EXAMPLES, example};
 
 /// List the built-in scenarios, or print one
 #[derive(Debug, clap::Args)]
@@ -32,8 +16,8 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self) -> Result<Status> {
-        match EXAMPLES.iter().find(|(name, _)| Some(*name) == self.name.as_deref()) {
-            Some((_, text)) => console::print_text(&text.replace('\r', ""))?,
+        match self.name.as_deref().and_then(example) {
+            Some(text) => console::print_text(&text)?,
             None => console::print_text(&listing()?)?,
         }
         Ok(Status::Done)

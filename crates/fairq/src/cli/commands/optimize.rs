@@ -1,18 +1,15 @@
 //! `fairq optimize`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
-use fairq_model::Warning;
-use fairq_model::optimum::Optimum;
-use fairq_report::{csv, json, optimum};
+use fairq_report::optimum;
 use fairq_study::{Evaluation, OptimizeOptions};
 
 use crate::cli::flags::{MeasureFlags, ModelFlags, RunFlags, number};
-use crate::cli::output::{Answer, Format, OutputFlags};
+use crate::cli::output::OutputFlags;
 use crate::cli::progress::Progress;
-use crate::cli::source::Source;
 use crate::cli::{Result, Status, console};
+use crate::frontend::{Format, Source};
 
 /// Find the weights that meet each target, at the least cost to the rest
 #[derive(Debug, clap::Args)]
@@ -63,40 +60,16 @@ impl Args {
             By::Simulation => Evaluation::Simulation,
         };
         let found = fairq_study::optimize(&source.document, &options, &Progress::new("searching"))?;
-        let answer = Printed { found: &found, format: output.format() };
-        output.print(&answer)?;
-        if answer.format == Format::Csv {
+        output.print(&found)?;
+        if output.format() == Format::Csv {
             // The rows have no column for them.
             console::remark(&optimum::weights(&found));
         }
-        output.store(&answer, || Ok(source.titled(optimum::page(&found))))?;
+        output.store(&found, || Ok(source.titled(optimum::page(&found))))?;
         Ok(match found.feasible {
             Some(true) => Status::Done,
             Some(false) => Status::Failed,
             None => Status::Inconclusive,
         })
-    }
-}
-
-/// An optimum, and the format of standard output, which decides the warnings that matter.
-struct Printed<'a> {
-    found: &'a Optimum,
-    format: Format,
-}
-
-impl Answer for Printed<'_> {
-    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            Format::Table => out.write_all(optimum::table(self.found).as_bytes()),
-            Format::Json => json::write(out, self.found),
-            Format::Csv => csv::rows(out, &self.found.results.rows),
-        }
-    }
-
-    fn warnings(&self) -> Vec<Warning> {
-        match self.format {
-            Format::Table => optimum::table_warnings(self.found),
-            Format::Json | Format::Csv => self.found.results.warnings.clone(),
-        }
     }
 }

@@ -7,13 +7,13 @@ use fairq_input::{TraceOptions, read_trace};
 use fairq_model::Discipline;
 use fairq_report::{Page, csv};
 use fairq_study::{Replay, ReplaySettings, Speed, replay};
-use serde_json::{Value, json};
 
 use crate::cli::destination::Destination;
 use crate::cli::flags::{self, MeasureFlags};
 use crate::cli::output::OutputFlags;
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Result, Status, curves};
+use crate::frontend::trace_echo;
 
 /// Serve a recorded list of jobs under a policy
 #[derive(Debug, clap::Args)]
@@ -120,12 +120,12 @@ impl Args {
         let trace = read_trace(&self.traces, &options, &Progress::new("reading"))?;
         let Replay { mut results, jobs, .. } =
             replay(&trace, &settings, &Progress::new("replaying"))?;
-        results.scenario["trace"] = echo(&self.traces, &options);
+        results.scenario["trace"] = trace_echo(&self.traces, &options);
         output.print(&results)?;
         let served = jobs.into_iter().map(|job| (job.wait, job.sojourn));
         jobs_out.map_or(Ok(()), |file| file.write(|out| csv::jobs(out, &trace, served)))?;
         output.store(&results, || {
-            let curves = curves::replayed(&trace, settings)?;
+            let curves = curves::replayed(&trace, settings, &Progress::new("plotting"))?;
             Ok(Page::of_results("replay", &results, Some(&curves)))
         })?;
         Ok(Status::Done)
@@ -187,16 +187,4 @@ impl ReadingFlags {
         options.encoding = self.encoding;
         options
     }
-}
-
-/// The files, and those flags on reading them that were given.
-fn echo(traces: &[PathBuf], options: &TraceOptions) -> Value {
-    let files: Vec<_> = traces.iter().map(|path| path.to_string_lossy()).collect();
-    let mut echo = json!({ "files": files });
-    for (flag, value) in json!(options).as_object().into_iter().flatten() {
-        if !value.is_null() {
-            echo[flag] = value.clone();
-        }
-    }
-    echo
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::cli::output::Format;
 use crate::cli::{Result, Status};
+use crate::frontend::Format;
 
 /// Merge a campaign's shards, or take its one folder, and write the reports again
 #[derive(Debug, clap::Args)]

@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
-use fairq_model::Warning;
 use fairq_report::{Page, csv, json};
 
 use crate::cli::destination::Destination;
 use crate::cli::flags::{MeasureFlags, ModelFlags, RunFlags};
 use crate::cli::output::OutputFlags;
 use crate::cli::progress::Progress;
-use crate::cli::source::Source;
 use crate::cli::{Result, Status, curves};
+use crate::frontend::Source;
 
 /// Simulate a scenario, and give estimates with confidence intervals
 #[derive(Debug, clap::Args)]
@@ -35,12 +34,7 @@ pub struct Args {
 impl Args {
     pub fn execute(self) -> Result<Status> {
         let source = Source::open(&self.file, &[&self.model, &self.run, &self.measure])?;
-        let mut scenario = source.document.scenario()?;
-        if source.document.has_sweep() {
-            let message = "`run` simulates the scenario without its [sweep]. \
-                           Use `fairq campaign` to simulate every point.";
-            scenario.warnings.push(Warning::new("ignored-sweep", message));
-        }
+        let scenario = source.scenario_to_run()?;
         let output = self.output.open(&source.inputs)?;
         let replications = Destination::check_given(&self.replications_out, &source.inputs)?;
 
@@ -54,7 +48,7 @@ impl Args {
             })?;
         }
         output.store(&run.results, || {
-            let curves = curves::simulated(&scenario, &run.results)?;
+            let curves = curves::simulated(&scenario, &run.results, &Progress::new("plotting"))?;
             Ok(source.titled(Page::of_results("run", &run.results, Some(&curves))))
         })?;
         Ok(Status::Done)

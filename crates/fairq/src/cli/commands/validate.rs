@@ -1,21 +1,18 @@
 //! `fairq validate`.
 
-use std::collections::HashSet;
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Command, FromArgMatches, Id};
-use fairq_model::{Validation, Verdict, Warning};
-use fairq_report::{json, validation};
+use fairq_model::{Verdict, Warning};
+use fairq_report::validation;
 use fairq_study::{ValidateOptions, validate};
 
 use crate::cli::destination::Destination;
 use crate::cli::flags::{self, MeasureFlags, ModelFlags, RunFlags};
-use crate::cli::output::{Answer, Format, OutputFlags};
+use crate::cli::output::OutputFlags;
 use crate::cli::progress::Progress;
-use crate::cli::source::Source;
 use crate::cli::{Result, Status};
-use crate::find_scenarios;
+use crate::frontend::Source;
 
 /// Test formulas against simulation: a scenario's [[check]] tables, or else all that `solve` knows
 #[derive(Debug, clap::Args)]
@@ -56,16 +53,8 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self) -> Result<Status> {
-        let (mut documents, mut inputs, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        for path in &self.paths {
-            for file in find_scenarios(path)? {
-                if seen.insert(file.canonicalize().unwrap_or(file.clone())) {
-                    let source = Source::open(&file, &[&self.model, &self.run, &self.measure])?;
-                    documents.push(source.document);
-                    inputs.extend(source.inputs);
-                }
-            }
-        }
+        let (documents, inputs) =
+            Source::open_all(&self.paths, &[&self.model, &self.run, &self.measure])?;
         let output = self.output.open(&inputs)?;
         let junit = Destination::check_given(&self.junit, &inputs)?;
         let mut options = ValidateOptions::default();
@@ -94,20 +83,6 @@ fn ignored(flags: &[String]) -> impl Iterator<Item = Warning> {
     given.map(|(flag, other)| {
         Warning::new("ignored-flag", format!("`{flag}` has no effect on verdicts. Use `{other}`."))
     })
-}
-
-impl Answer for Validation {
-    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            Format::Table => out.write_all(validation::terminal(self).as_bytes()),
-            Format::Json => json::write(out, self),
-            Format::Csv => validation::csv(out, self),
-        }
-    }
-
-    fn warnings(&self) -> Vec<Warning> {
-        self.warnings.clone()
-    }
 }
 
 /// The flags that change the scenarios, as they were typed.

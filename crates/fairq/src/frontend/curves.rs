@@ -5,11 +5,10 @@
 use std::collections::BTreeMap;
 
 use fairq_analytic::{SolveError, SolveOptions, solve};
-use fairq_model::{Kind, Measure, Metric, Results, Row, Scenario, Trace};
+use fairq_model::{Kind, Measure, Metric, Monitor, Results, Row, Scenario, Trace};
 use fairq_study::{Replay, ReplaySettings, replay};
 
 use super::Result;
-use super::progress::Progress;
 
 const LEVELS: [f64; 13] =
     [0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999, 0.9997];
@@ -20,28 +19,32 @@ const SIZES: u32 = 12;
 const MOST_JOBS: u64 = 10_000_000;
 
 /// A run of the same system, no longer than the one behind `results`, with formulas beside it.
-pub fn simulated(scenario: &Scenario, results: &Results) -> Result<Results> {
+pub fn simulated(scenario: &Scenario, results: &Results, monitor: &dyn Monitor) -> Result<Results> {
     let mut plotted = scenario.clone();
     plotted.measure = measure(size_range(scenario));
     plotted.run.precision = None;
     plotted.run.jobs = results.jobs.map(|jobs| jobs.clamp(1, MOST_JOBS));
-    let mut curves = fairq_study::run(&plotted, &Progress::new("plotting"))?.results;
+    let mut curves = fairq_study::run(&plotted, monitor)?.results;
 
     let options = SolveOptions::default();
     plotted.measure = Measure::default();
-    let quick = solve(&plotted, &options, &Progress::new("plotting"))?;
-    curves.formulas = solved(scenario, &quick, &options)?.rows;
+    let quick = solve(&plotted, &options, monitor)?;
+    curves.formulas = solved(scenario, &quick, &options, monitor)?.rows;
     curves.formulas.retain(|row| row.kind.is_truth());
     Ok(curves)
 }
 
 /// The curves that `results` show to be within reach of the formulas.
-pub fn solved(scenario: &Scenario, results: &Results, options: &SolveOptions) -> Result<Results> {
-    let progress = Progress::new("plotting");
+pub fn solved(
+    scenario: &Scenario,
+    results: &Results,
+    options: &SolveOptions,
+    monitor: &dyn Monitor,
+) -> Result<Results> {
     let rows = |measure: Measure, options: &SolveOptions| -> Result<Vec<Row>> {
         let mut plotted = scenario.clone();
         plotted.measure = measure;
-        match solve(&plotted, options, &progress) {
+        match solve(&plotted, options, monitor) {
             Err(SolveError::NotApplicable { .. }) => Ok(Vec::new()),
             outcome => Ok(outcome?.rows),
         }
@@ -66,12 +69,16 @@ pub fn solved(scenario: &Scenario, results: &Results, options: &SolveOptions) ->
 }
 
 /// A second replay at more levels, with the mean sojourn time of the jobs in each band of sizes.
-pub fn replayed(trace: &Trace, mut settings: ReplaySettings) -> Result<Results> {
+pub fn replayed(
+    trace: &Trace,
+    mut settings: ReplaySettings,
+    monitor: &dyn Monitor,
+) -> Result<Results> {
     // Beyond the last job, every quantile is the same maximum.
     let is_seen = |level: &f64| (1.0 - level) * trace.jobs.len() as f64 >= 0.5;
     settings.measure = Measure::default();
     settings.measure.quantiles = Some(LEVELS.into_iter().filter(is_seen).collect());
-    let Replay { mut results, jobs, .. } = replay(trace, &settings, &Progress::new("plotting"))?;
+    let Replay { mut results, jobs, .. } = replay(trace, &settings, monitor)?;
 
     // For each class and each doubling of size: the jobs, their sizes and their sojourn times.
     let mut bands = BTreeMap::<_, [f64; 3]>::new();

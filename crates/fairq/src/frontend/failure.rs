@@ -1,4 +1,4 @@
-//! Why a command stopped, and how the user is told.
+//! Why a command stopped.
 
 use std::io;
 use std::path::Path;
@@ -9,13 +9,10 @@ use fairq_model::{Interrupted, Invalid};
 use fairq_report::FolderError;
 use fairq_study::ReplayError;
 use fairq_study::campaign::CampaignError;
-use miette::{GraphicalReportHandler, GraphicalTheme};
-
-use super::{Status, console};
 
 /// A place, a cause and a remedy.
 #[derive(Debug, Clone)]
-pub struct Failure(InputError);
+pub struct Failure(pub InputError);
 
 impl Failure {
     /// A fault at `place`: a file or a flag, or nothing.
@@ -23,10 +20,12 @@ impl Failure {
         Self(InputError::new(place, cause, remedy))
     }
 
+    /// A fault of the file or folder at `path`.
     pub fn at(path: &Path, cause: impl AsRef<str>, remedy: impl AsRef<str>) -> Self {
         Self::new(&path.to_string_lossy(), cause, remedy)
     }
 
+    /// Writing to `path` failed.
     pub fn unwritable(path: &Path, error: &io::Error) -> Self {
         let remedy = match error.kind() {
             io::ErrorKind::NotFound => "create its folder first, or give another path",
@@ -34,31 +33,6 @@ impl Failure {
             _ => "check the path and its permissions, or give another",
         };
         Self::at(path, format!("cannot be written: {error}"), remedy)
-    }
-
-    /// The cause and the remedy without the place, for results that must not depend on a path.
-    pub fn reason(&self) -> String {
-        format!("{}; {}", self.0.cause(), self.0.remedy())
-    }
-
-    /// Prints the failure, and returns the status to exit with.
-    pub fn report(self) -> Status {
-        if self.0.is_interrupted() {
-            console::remark("interrupted\n");
-            return Status::Interrupted;
-        }
-        let theme = match console::has_colour() {
-            true => GraphicalTheme::unicode(),
-            false => GraphicalTheme::unicode_nocolor(),
-        };
-        // Editors and scripts look for `file:line` on one line.
-        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
-        let mut text = String::new();
-        if handler.render_report(&mut text, &self.0).is_err() {
-            text = format!("{}\n{}\n", self.0, self.0.remedy());
-        }
-        console::remark(&text);
-        Status::BadInput
     }
 }
 

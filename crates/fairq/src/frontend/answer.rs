@@ -1,0 +1,99 @@
+//! What a command found, in each of its formats.
+
+use std::io::{self, Write};
+
+use fairq_model::optimum::Optimum;
+use fairq_model::{Results, Validation, Warning};
+use fairq_report::{CampaignResults, Sweep, csv, json, optimum, terminal, validation};
+
+// Comments on the variants would lengthen the help of every command.
+#[allow(missing_docs)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Json,
+    Csv,
+}
+
+/// What a command found.
+pub trait Answer {
+    /// Writes what goes to standard output.
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()>;
+
+    /// What a reader of that format should be told beside it.
+    fn warnings(&self, format: Format) -> Vec<Warning>;
+}
+
+impl Answer for Results {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => out.write_all(terminal::results(self).as_bytes()),
+            Format::Json => json::write(out, self),
+            Format::Csv => csv::rows(out, &self.rows),
+        }
+    }
+
+    fn warnings(&self, _: Format) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+}
+
+impl Answer for Sweep {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => out.write_all(terminal::sweep(self).as_bytes()),
+            Format::Json => json::write(out, self),
+            Format::Csv => csv::sweep(out, self),
+        }
+    }
+
+    fn warnings(&self, _: Format) -> Vec<Warning> {
+        Sweep::warnings(self)
+    }
+}
+
+impl Answer for CampaignResults {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => out.write_all(self.table().as_bytes()),
+            Format::Json => json::write_dense(out, &self.sweep),
+            Format::Csv => csv::sweep(out, &self.sweep),
+        }
+    }
+
+    fn warnings(&self, _: Format) -> Vec<Warning> {
+        self.sweep.warnings()
+    }
+}
+
+impl Answer for Validation {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => out.write_all(validation::terminal(self).as_bytes()),
+            Format::Json => json::write(out, self),
+            Format::Csv => validation::csv(out, self),
+        }
+    }
+
+    fn warnings(&self, _: Format) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+}
+
+impl Answer for Optimum {
+    fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => out.write_all(optimum::table(self).as_bytes()),
+            Format::Json => json::write(out, self),
+            Format::Csv => csv::rows(out, &self.results.rows),
+        }
+    }
+
+    fn warnings(&self, format: Format) -> Vec<Warning> {
+        match format {
+            Format::Table => optimum::table_warnings(self),
+            Format::Json | Format::Csv => self.results.warnings.clone(),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The folder of `--out`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use fairq_report::{Folder, Page};
+
+use super::{Answer, Failure, Format, Result};
+
+pub(crate) const REPORT: &str = "report.html";
+const DATA: [(&str, Format); 2] = [("results.csv", Format::Csv), ("results.json", Format::Json)];
+
+/// A folder for a report, its plots and its data.
+pub struct ReportFolder(Folder);
+
+impl ReportFolder {
+    /// Makes sure, before any long work, that `dir` can be written and that this spares `inputs`.
+    pub fn open(dir: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        if dir.exists() && !dir.is_dir() {
+            return Err(Failure::at(dir, "this is not a folder", "give --out a folder"));
+        }
+        let names = [REPORT, DATA[0].0, DATA[1].0];
+        names.iter().try_for_each(|name| refuse_input(&dir.join(name), inputs))?;
+        Ok(Self(Folder::open(dir, &names)?))
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    /// Writes the files.
+    pub fn store(&self, answer: &impl Answer, page: &Page) -> Result<()> {
+        let mut files = page.files();
+        for (name, format) in DATA {
+            let mut bytes = Vec::new();
+            let written = answer.write(format, &mut bytes);
+            written.map_err(|error| Failure::unwritable(name.as_ref(), &error))?;
+            files.push((name.to_owned(), bytes));
+        }
+        Ok(self.0.write(&files)?)
+    }
+}
+
+/// Fails if writing `path` would destroy one of `inputs`.
+pub(crate) fn refuse_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let Ok(target) = fs::canonicalize(path) else { return Ok(()) };
+    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+        let cause = "this is an input, and writing it would destroy it";
+        return Err(Failure::at(path, cause, "write to another path"));
+    }
+    Ok(())
+}

@@ -1,0 +1,20 @@
+//! What the command line and the Python package share, so that they give the same bytes.
+//!
+//! None of it prints, and none of it is part of the stable API.
+
+mod answer;
+pub mod curves;
+mod examples;
+mod failure;
+mod folder;
+mod source;
+
+pub use answer::{Answer, Format};
+pub use examples::{EXAMPLES, example};
+pub use failure::Failure;
+pub use folder::ReportFolder;
+pub(crate) use folder::{REPORT, refuse_input};
+pub use source::{Overrides, Source, trace_echo};
+
+/// What a step of a command gives.
+pub type Result<T> = std::result::Result<T, Failure>;

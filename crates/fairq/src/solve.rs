@@ -1,0 +1,70 @@
+//! Formulas for a scenario, or for each point of a sweep.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use fairq_analytic::{SolveError, SolveOptions};
+use fairq_input::{Document, InputError, Point};
+use fairq_model::{Metric, Monitor, Results, Scenario, Warning};
+use fairq_report::{PointResults, Sweep};
+use rayon::prelude::*;
+
+use crate::frontend::Failure;
+
+/// Computes every formula that applies to `scenario`, and lists the others with the reason.
+pub fn solve(
+    scenario: &Scenario,
+    options: &SolveOptions,
+    monitor: &dyn Monitor,
+) -> Result<Results, SolveError> {
+    let mut results = fairq_analytic::solve(scenario, options, monitor)?;
+    let is_open = options.method.is_none() && options.only.is_none();
+    if is_open && results.rows.iter().all(|row| row.metric != Metric::MeanSojourn) {
+        let message =
+            "No formula gives the mean sojourn times here. `fairq run` simulates any scenario.";
+        results.warnings.push(Warning::new("no-formula", message));
+    }
+    Ok(results)
+}
+
+/// As [`solve`], at each point of the sweep of `document`.
+///
+/// A point that cannot be solved is recorded with its reason. If none can, that is an error.
+pub fn solve_sweep(
+    document: &Document,
+    options: &SolveOptions,
+    monitor: &dyn Monitor,
+) -> Result<Sweep, InputError> {
+    let (points, done) = (document.points()?, AtomicUsize::new(0));
+    let solve_point = |point: Point| {
+        let outcome = point.document.scenario().and_then(|mut scenario| {
+            // The sweep echoes the input once, for all its points.
+            scenario.echo.take();
+            solve(&scenario, options, &Quiet(monitor)).map_err(|error| Failure::from(error).0)
+        });
+        monitor.progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / points.len() as f64);
+        monitor.check()?;
+        Ok((point.values, outcome))
+    };
+    let all = (0..points.len()).into_par_iter().filter_map(|index| points.get(index));
+    let solved: Vec<_> = all.map(solve_point).collect::<Result<_, InputError>>()?;
+    if let Some((_, Err(first))) = solved.first()
+        && solved.iter().all(|(_, outcome)| outcome.is_err())
+    {
+        return Err(first.clone());
+    }
+    // Without the place, since results must not depend on where the file lies.
+    let reason = |error: InputError| format!("{}; {}", error.cause(), error.remedy());
+    let points = solved
+        .into_iter()
+        .map(|(point, outcome)| PointResults { point, outcome: outcome.map_err(reason) });
+    Ok(Sweep::new(document.to_json(), points.collect()))
+}
+
+/// Passes on cancellation, but not the progress of one point among many.
+struct Quiet<'a>(&'a dyn Monitor);
+
+impl Monitor for Quiet<'_> {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+}
