@@ -1,0 +1,29 @@
+"""`fairq run` with its default statistics: quantiles, variances and intervals for every metric."""
+
+import json
+import os
+import subprocess
+
+from scenario import Classes, Sample
+
+
+def simulate(classes: Classes, jobs: int, seed: int) -> Sample:
+    tables = [
+        {
+            "name": c.name,
+            "weight": c.weight,
+            "arrival_rate": c.arrival_rate,
+            "size": {"dist": "exponential", "mean": c.mean_size},
+        }
+        for c in classes
+    ]
+    scenario = {"policy": "dps", "class": tables, "run": {"jobs": jobs, "seed": seed}}
+    command = [os.environ["FAIRQ"], "run", "-", "--threads", "1", "--format", "json"]
+    done = subprocess.run(
+        command, input=json.dumps(scenario), capture_output=True, text=True, check=False
+    )
+    if done.returncode != 0:
+        raise SystemExit(done.stderr)
+    results = json.loads(done.stdout)
+    means = {r["class"]: r["value"] for r in results["rows"] if r["metric"] == "mean_sojourn"}
+    return Sample(results["jobs"], tuple(means[c.name] for c in classes))
