@@ -2,8 +2,9 @@
 //!
 //! Every point of every scenario becomes a [`Plan`] of claims before anything is simulated, so bad
 //! input is refused at once and the number of claims is known. The false-failure rate is split
-//! evenly over the simulated claims, and each claim's share over the [looks](looks) at its run. By
-//! the union bound, all intervals then hold together, however the claims are correlated.
+//! evenly over the claims that chance can decide wrongly, and each claim's share over the
+//! [looks](looks) at its run. By the union bound, all intervals then hold together, however the
+//! claims are correlated.
 
 mod claim;
 mod evidence;
@@ -13,6 +14,7 @@ mod looks;
 mod options;
 mod plan;
 mod record;
+mod reproduce;
 mod rule;
 mod solver;
 mod table;
@@ -51,7 +53,7 @@ pub fn validate(
     let planned = planned.into_iter().collect::<Result<Vec<_>>>()?;
 
     let plans = || planned.iter().flat_map(|(plans, _)| plans);
-    let claims: usize = plans().map(Plan::simulated).sum();
+    let claims: usize = plans().map(Plan::uncertain).sum();
     let share = share(options.false_failure_rate, claims);
     let count = plans().filter(|plan| plan.simulated() > 0).count();
     let mut stage = Stage { monitor, index: 0, count };
@@ -63,7 +65,7 @@ pub fn validate(
             trial::run(plan, share, options, &stage, &mut outcome)?;
             stage.index += usize::from(plan.simulated() > 0);
             let doubted = outcome.checks[first..].iter_mut().filter(|c| c.verdict != Verdict::Pass);
-            doubted.for_each(|check| check.reproduce = record::command(plan, share, options));
+            doubted.for_each(|check| check.reproduce = reproduce::command(plan, share, options));
         }
         if outcome.checks.is_empty() {
             return Err(plan::nothing_to_check(document, outcome.skipped.first()));

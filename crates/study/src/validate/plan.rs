@@ -127,6 +127,14 @@ impl Plan {
         self.claims.iter().filter(|claim| claim.solved.is_none()).count()
     }
 
+    /// How many claims rest on a confidence interval: a simulation's, or a table's.
+    pub fn uncertain(&self) -> usize {
+        let is_uncertain = |claim: &&Claim| {
+            claim.solved.is_none() || matches!(claim.reference, Reference::Estimated { .. })
+        };
+        self.claims.iter().filter(is_uncertain).count()
+    }
+
     pub fn subject(&self, quantity: Quantity, source: &str, reference: &str) -> Subject {
         let class = quantity.class_name(&self.systems[0].queue);
         let mut subject = Subject::new(&self.name, class, quantity.metric, quantity.at);

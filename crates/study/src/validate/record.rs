@@ -8,7 +8,7 @@ use super::evidence::{Doubt, Evidence};
 use super::plan::{INFINITE, Plan};
 use super::rule::Side;
 use super::trial::Case;
-use super::{Outcome, ValidateOptions, percent, roughly};
+use super::{Outcome, percent, roughly};
 
 /// Adds `case` to the checks or to the skipped. No run shorter than `least` gives a verdict.
 pub(super) fn record(plan: &Plan, case: &Case, least: u64, may_set_aside: bool, to: &mut Outcome) {
@@ -29,6 +29,7 @@ pub(super) fn record(plan: &Plan, case: &Case, least: u64, may_set_aside: bool, 
         (None, Some(reason)) if is_skipped => to.skipped.push(skip(&reason)),
         (_, reason) => {
             to.warnings.extend(loose_bounds(case, evidence));
+            to.warnings.extend(size_band(evidence));
             to.checks.push(checked(plan, case, evidence, reason));
         }
     }
@@ -128,32 +129,10 @@ fn loose_bounds(case: &Case, evidence: &Evidence) -> Option<Warning> {
     })
 }
 
-/// The command that tests `plan` alone, with the same jobs and the same intervals.
-pub(super) fn command(plan: &Plan, share: f64, options: &ValidateOptions) -> Option<String> {
-    if options.formula.is_some() || options.simulate.is_some() {
-        return None;
-    }
-    let mut words = vec!["fairq".to_owned(), "validate".to_owned(), plan.name.clone()];
-    words.extend(options.flags.iter().cloned());
-    words.extend(options.resolution.map(|resolution| format!("--resolution={resolution}")));
-    words.extend(plan.number.map(|number| format!("--point={number}")));
-    if plan.simulated() > 0 {
-        if !words.iter().any(|word| word.starts_with("--seed=")) {
-            words.push(format!("--seed={}", plan.systems[0].run.seed));
-        }
-        let rate: f64 = format!("{:.11e}", share * plan.simulated() as f64).parse().ok()?;
-        words.push(format!("--false-failure-rate={rate:e}"));
-    }
-    Some(words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" "))
-}
-
-fn shell_word(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./=,:+".contains(c);
-    if word.chars().all(is_plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
+fn size_band(evidence: &Evidence) -> Option<Warning> {
+    let message = "This policy looks at sizes, so conditional_sojourn is measured on the jobs near \
+                   each size. Where the mean sojourn jumps or bends sharply, do not rely on the verdict.";
+    evidence.method.contains("size band").then(|| Warning::new("size-band", message))
 }
 
 /// `load = 0.5, policy = dps`.
