@@ -20,8 +20,11 @@ pub fn page(validation: &Validation) -> Page {
     let mut page = Page::new("fairq validate");
     findings(&mut page, validation);
     page.heading("Verdicts");
+    if let Some(folders) = tables::folders(validation) {
+        page.table(folders);
+    }
     if !is_alone {
-        page.table(tables::folders(validation));
+        page.table(tables::scenarios(validation));
     }
     for (scenario, checks) in &scenarios {
         let title = scenario.title.as_ref().unwrap_or(&scenario.scenario);

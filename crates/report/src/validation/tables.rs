@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use fairq_model::{Checked, Expect, Validated, Validation, Verdict};
+use fairq_model::{Checked, Expect, Validated, Validation};
 
 use super::{by_claim, by_scenario, swept_keys, words};
 use crate::summary::quantity;
@@ -11,42 +11,56 @@ use crate::{Cell, Sweep, Table, digits};
 
 pub(super) const READING: &str = "The error is that of the expected value, over the value found.";
 
-/// A line for each folder, and under it one for each scenario.
-pub(super) fn folders(validation: &Validation) -> Table {
-    let header = [
-        Cell::text("scenario"),
-        Cell::text("checks"),
-        Cell::text("of them").note("simulated"),
-        Cell::text("shown").note("to differ"),
-        Cell::text("verdict"),
-    ];
-    let mut table = Table::new(1, header);
-    let mut push = |name: String, checks: &[&Checked]| {
-        let count = |holds: fn(&Checked) -> bool| match checks.iter().filter(|c| holds(c)).count() {
-            0 => Cell::number("-"),
-            count => Cell::number(digits::count(count as u64)),
-        };
-        table.push([
-            name.into(),
-            count(|_| true),
-            count(|check| check.jobs.is_some()),
-            count(|check| check.expect == Expect::Differ && check.verdict == Verdict::Pass),
-            words::tally(checks).into(),
-        ]);
-    };
-    let scenarios = by_scenario(validation);
-    let folder = |scenario: &Validated| Path::new(&scenario.scenario).parent().map(Path::to_owned);
-    for (folder, scenarios) in grouped(scenarios.iter().map(|each| (folder(each.0), each))) {
-        let checks: Vec<_> = scenarios.iter().flat_map(|(_, checks)| checks).copied().collect();
-        let folder = folder.filter(|folder| folder != Path::new("")).unwrap_or(".".into());
-        push(folder.display().to_string(), &checks);
+/// A line for each scenario, under the name of its folder.
+pub(super) fn scenarios(validation: &Validation) -> Table {
+    let mut table = totals("scenario");
+    for (folder, scenarios) in by_folder(validation) {
+        table.push([folder.as_str(), "", "", "", ""].map(Cell::text));
         for (scenario, checks) in scenarios {
             let file =
                 Path::new(&scenario.scenario).file_name().unwrap_or_default().to_string_lossy();
-            push(format!("  {}", scenario.title.as_deref().unwrap_or(&file)), checks);
+            table.push(total(format!("  {}", scenario.title.as_deref().unwrap_or(&file)), &checks));
         }
     }
     table
+}
+
+/// A line for each folder, if there are several.
+pub(super) fn folders(validation: &Validation) -> Option<Table> {
+    let (mut table, folders) = (totals("folder"), by_folder(validation));
+    for (folder, scenarios) in &folders {
+        let checks: Vec<_> = scenarios.iter().flat_map(|(_, checks)| checks).copied().collect();
+        table.push(total(folder.clone(), &checks));
+    }
+    (folders.len() > 1).then_some(table)
+}
+
+type Scenarios<'a> = Vec<(&'a Validated, Vec<&'a Checked>)>;
+
+fn by_folder(validation: &Validation) -> Vec<(String, Scenarios<'_>)> {
+    let folder = |scenario: &Validated| {
+        let parent = Path::new(&scenario.scenario).parent().filter(|it| *it != Path::new(""));
+        parent.unwrap_or(Path::new(".")).display().to_string()
+    };
+    grouped(by_scenario(validation).into_iter().map(|each| (folder(each.0), each)))
+}
+
+fn totals(of: &str) -> Table {
+    Table::new(1, [of, "checks", "simulated", "meant to differ", "verdict"])
+}
+
+fn total(name: String, checks: &[&Checked]) -> [Cell; 5] {
+    let count = |holds: fn(&Checked) -> bool| match checks.iter().filter(|c| holds(c)).count() {
+        0 => Cell::number("-"),
+        count => Cell::number(digits::count(count as u64)),
+    };
+    [
+        name.into(),
+        count(|_| true),
+        count(|check| check.jobs.is_some()),
+        count(|check| check.expect == Expect::Differ),
+        words::tally(checks).into(),
+    ]
 }
 
 /// A line for each claim of a scenario.

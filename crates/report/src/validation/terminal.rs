@@ -9,17 +9,18 @@ use crate::text::{grouped, printable, wrap};
 const MOST_LINES: usize = 60;
 const MOST_PROBLEMS: usize = 8;
 
-/// A table of verdicts, then what did not pass, and last the verdict on the whole.
+/// A table of verdicts, then what did not pass, and last the verdicts on folders and the whole.
 pub fn terminal(validation: &Validation) -> String {
     let mut parts = match &by_scenario(validation)[..] {
         [(scenario, checks)] => {
             let title = scenario.title.as_ref().unwrap_or(&scenario.scenario);
             [vec![wrap("", title) + &wrap("", tables::READING)], verdicts(checks)].concat()
         }
-        _ => vec![tables::folders(validation).to_string()],
+        _ => vec![tables::scenarios(validation).to_string()],
     };
     parts.extend(words::skipped(validation).as_ref().map(crate::terminal::notes));
     parts.extend(problems(validation));
+    parts.extend(tables::folders(validation).map(|table| table.to_string()));
     parts.push(wrap("", &words::basis(validation)) + &wrap("", &words::headline(validation)));
     parts.join("\n")
 }

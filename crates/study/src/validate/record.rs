@@ -1,7 +1,7 @@
 //! What is told of each claim.
 
 use fairq_model::number::brief;
-use fairq_model::{Checked, Expect, Unchecked, Verdict, Warning};
+use fairq_model::{Checked, Expect, Metric, Unchecked, Verdict, Warning};
 use serde_json::{Map, Value};
 
 use super::evidence::{Doubt, Evidence};
@@ -21,8 +21,9 @@ pub(super) fn record(plan: &Plan, case: &Case, least: u64, may_set_aside: bool, 
     };
     let is_untestable =
         |doubt: &Doubt| !doubt.needs_more_jobs && evidence.found.value != f64::INFINITY;
-    let is_skipped =
-        may_set_aside || (plan.is_implicit && evidence.doubt.iter().any(is_untestable));
+    // With the mean sojourn times skipped too, a pass could rest on nothing but waits of 0.
+    let is_skipped = claim.quantity.metric != Metric::MeanSojourn
+        && (may_set_aside || (plan.is_implicit && evidence.doubt.iter().any(is_untestable)));
     let skip = |reason: &str| Unchecked::new(claim.subject.clone(), reason);
     match (case.verdict, reason) {
         (None, _) if evidence.expected.value.is_infinite() => to.skipped.push(skip(INFINITE)),
