@@ -1,5 +1,7 @@
 //! The claims of a scenario with no checks: every true value that `solve` gives.
 
+use std::collections::HashSet;
+
 use fairq_analytic::{Effort, SolveError, SolveOptions, solve};
 use fairq_input::InputError;
 use fairq_model::{Measure, Metric, Monitor, Row, Scenario};
@@ -18,6 +20,7 @@ pub(super) fn add(plan: &mut Plan, options: &ValidateOptions, monitor: &dyn Moni
     let scenario = plan.systems[0].clone();
     let mut rows = truths(&scenario, &SolveOptions::default(), monitor)?;
     rows.extend(distributions(&scenario, &rows, monitor)?);
+    drop_certain_waits(&mut rows);
     let classes = scenario.queue.classes();
     let mut claims: Vec<Claim> = Vec::new();
     for row in rows {
@@ -32,6 +35,14 @@ pub(super) fn add(plan: &mut Plan, options: &ValidateOptions, monitor: &dyn Moni
     claims.sort_by_key(|claim| (claim.quantity.class.unwrap_or(usize::MAX), claim.quantity.metric));
     claims.into_iter().for_each(|claim| plan.add(claim));
     Ok(())
+}
+
+/// Where no job waits, the simulator reports waits of 0 by the same reasoning, so they test nothing.
+fn drop_certain_waits(rows: &mut Vec<Row>) {
+    let is_zero = |row: &&Row| row.metric == Metric::MeanWait && row.value == Some(0.0);
+    let classes: HashSet<_> = rows.iter().filter(is_zero).map(|row| row.class.clone()).collect();
+    let waits = [Metric::MeanWait, Metric::WaitQuantile, Metric::WaitTail];
+    rows.retain(|row| !(waits.contains(&row.metric) && classes.contains(&row.class)));
 }
 
 fn truths(scenario: &Scenario, options: &SolveOptions, monitor: &dyn Monitor) -> Result<Vec<Row>> {

@@ -21,7 +21,7 @@ pub(super) fn record(plan: &Plan, case: &Case, least: u64, may_set_aside: bool, 
     };
     let is_untestable =
         |doubt: &Doubt| !doubt.needs_more_jobs && evidence.found.value != f64::INFINITY;
-    // With the mean sojourn times skipped too, a pass could rest on nothing but waits of 0.
+    // A pass with the mean sojourn times left out would be read as more than it is.
     let is_skipped = claim.quantity.metric != Metric::MeanSojourn
         && (may_set_aside || (plan.is_implicit && evidence.doubt.iter().any(is_untestable)));
     let skip = |reason: &str| Unchecked::new(claim.subject.clone(), reason);

@@ -60,7 +60,12 @@ fn matching<'a>(
 ) -> Vec<&'a TableRow> {
     let class = quantity.class_name(&plan.systems[0].queue);
     let is_at_point = |(key, cell): (&String, &Value)| {
-        setting(plan, key).is_none_or(|own| is_same(&own, cell, closeness))
+        // A heading passed over for its capitals would let a row stand for the wrong point.
+        let swept = || plan.point.iter().find(|(own, _)| own.eq_ignore_ascii_case(key));
+        let own = setting(plan, key)
+            .or_else(|| swept().map(|(_, own)| own.clone()))
+            .or_else(|| setting(plan, &key.to_lowercase()));
+        own.is_none_or(|own| is_same(&own, cell, closeness))
     };
     let matches = |TableRow { row, point, .. }: &&TableRow| {
         row.metric == quantity.metric
