@@ -10,3 +10,4 @@ mod replay;
 mod run;
 mod solve;
 mod support;
+mod validate;

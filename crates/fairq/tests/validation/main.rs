@@ -1,0 +1,9 @@
+//! The validation harness through the library, and the scenarios under `validation/`.
+
+#[path = "../../examples/self_test/experiments.rs"]
+mod experiments;
+mod functions;
+mod harness;
+#[path = "../../examples/self_test/policies.rs"]
+mod policies;
+mod suite;
