@@ -10,11 +10,11 @@ use crate::{Cell, Table};
 
 /// Past this many cells a browser slows down, and a reader wants the CSV.
 const MOST_CELLS: usize = 20_000;
+/// A notebook keeps each output in its own file, and shows it in full.
+const MOST_EMBEDDED_CELLS: usize = 600;
+const MOST_EMBEDDED_PLOTS: usize = 4;
 
 pub(super) fn page(page: &Page) -> String {
-    let is_heading = |block: Option<&Block>| matches!(block, None | Some(Block::Heading(_)));
-    let body = (page.body.iter().enumerate())
-        .filter(|&(at, block)| !(is_heading(Some(block)) && is_heading(page.body.get(at + 1))));
     let markup = html! {
         (DOCTYPE)
         html lang="en" {
@@ -27,18 +27,45 @@ pub(super) fn page(page: &Page) -> String {
                 // Without an icon of its own, a page makes the browser ask for one.
                 link rel="icon" href="data:,";
                 title { (printable(&page.title)) }
-                style { (PreEscaped(include_str!("style.css").replace('\r', ""))) }
+                style { (PreEscaped(style())) }
             }
             body {
                 (opening(page))
-                @for (_, each) in body { (block(each)) "\n" }
+                (body(&page.body, MOST_CELLS))
                 h2 { "To reproduce" }
                 p { "Made by fairq " (VERSION) "." }
-                @for each in &page.sources { (block(each)) }
+                @for each in &page.sources { (block(each, MOST_CELLS)) }
             }
         }
     };
     markup.into_string() + "\n"
+}
+
+pub(super) fn embedded(page: &Page) -> String {
+    let (mut blocks, mut room) = (page.body.clone(), MOST_EMBEDDED_PLOTS);
+    blocks.retain_mut(|block| {
+        let Block::Plots(plots) = block else { return true };
+        plots.truncate(room);
+        room -= plots.len();
+        !plots.is_empty()
+    });
+    // Nested under one class, the rules cannot reach the page around them.
+    let scoped = format!(".fairq {{ color: #222; background: #fff; padding: 1rem;\n{}}}", style());
+    let markup = html! {
+        div.fairq { style { (PreEscaped(scoped)) } (opening(page)) (body(&blocks, MOST_EMBEDDED_CELLS)) }
+    };
+    markup.into_string()
+}
+
+fn style() -> String {
+    include_str!("style.css").replace('\r', "")
+}
+
+/// The blocks, less headings that have nothing under them.
+fn body(blocks: &[Block], most_cells: usize) -> Markup {
+    let is_heading = |at: usize| matches!(blocks.get(at), None | Some(Block::Heading(_)));
+    let shown = (0..blocks.len()).filter(|&at| !(is_heading(at) && is_heading(at + 1)));
+    html! { @for at in shown { (block(&blocks[at], most_cells)) "\n" } }
 }
 
 fn opening(page: &Page) -> Markup {
@@ -60,13 +87,13 @@ fn opening(page: &Page) -> Markup {
     }
 }
 
-fn block(block: &Block) -> Markup {
+fn block(block: &Block, most_cells: usize) -> Markup {
     html! {
         @match block {
             Block::Heading(text) => h2 { (printable(text)) },
             Block::Text(text) => p { (prose(text)) },
             Block::Code(text) => pre { (printable_lines(text)) },
-            Block::Table(cells) => (table(cells)),
+            Block::Table(cells) => (table(cells, most_cells)),
             Block::Notes(notes) => {
                 h3 { (notes.heading) }
                 ul { @for item in &notes.items { li { (prose(item)) } } }
@@ -96,9 +123,9 @@ fn prose(text: &str) -> Markup {
     }
 }
 
-fn table(table: &Table) -> Markup {
+fn table(table: &Table, most_cells: usize) -> Markup {
     let numeric: Vec<bool> = (0..table.header.len()).map(|at| table.is_numeric(at)).collect();
-    let shown = table.rows.len().min((MOST_CELLS / numeric.len().max(1)).max(1));
+    let shown = table.rows.len().min((most_cells / numeric.len().max(1)).max(1));
     html! {
         div.table { table {
             thead { tr {

@@ -129,6 +129,12 @@ impl Page {
         files
     }
 
+    /// An element to show inside another page, such as a notebook. It has the first few plots, and
+    /// the start of each long table.
+    pub fn embedded(&self) -> String {
+        html::embedded(self)
+    }
+
     fn push(&mut self, block: Block) -> &mut Self {
         self.body.push(block);
         self

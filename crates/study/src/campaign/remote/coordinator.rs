@@ -67,6 +67,11 @@ impl Coordinator {
         Self { task_jobs: jobs.max(1), ..self }
     }
 
+    /// Says that there are now about this many `workers`.
+    pub fn set_workers(&mut self, workers: usize) {
+        self.workers = workers.max(1);
+    }
+
     /// A new task. `None` means that there is none for now: a result may bring more.
     ///
     /// Take them as workers come free, a few ahead, since each holds the data files.

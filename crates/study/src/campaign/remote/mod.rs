@@ -3,6 +3,8 @@
 mod coordinator;
 mod message;
 mod split;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub use coordinator::{Coordinator, Task};

@@ -1,0 +1,36 @@
+"""Simulation and formulas for one server shared by weighted classes of jobs.
+
+A scenario is the path of a TOML or JSON file, or a dict with the same keys:
+
+>>> import fairq
+>>> web = {"name": "web", "arrival_rate": 0.5, "size": {"dist": "exponential", "mean": 1}}
+>>> fairq.solve({"policy": "ps", "class": [web]}).row("web", "mean_sojourn")["value"]
+2.0
+"""
+
+from ._commands import campaign, example, optimize, report, run, solve
+from ._errors import Error, ResultWarning
+from ._native import VERSION
+from ._replay import replay
+from ._results import Optimum, Replay, Results, Run, Validation
+from ._validate import assert_valid, validate
+
+__version__ = VERSION
+__all__ = [
+    "Error",
+    "Optimum",
+    "Replay",
+    "ResultWarning",
+    "Results",
+    "Run",
+    "Validation",
+    "assert_valid",
+    "campaign",
+    "example",
+    "optimize",
+    "replay",
+    "report",
+    "run",
+    "solve",
+    "validate",
+]

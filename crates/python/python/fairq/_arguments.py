@@ -1,0 +1,109 @@
+"""The arguments that the functions have in common."""
+
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
+
+from ._errors import Error
+from ._plain import to_json
+
+StrPath: TypeAlias = str | os.PathLike[str]
+Scenario: TypeAlias = StrPath | Mapping[str, Any]
+Progress: TypeAlias = Callable[[float], object]
+Watch: TypeAlias = tuple[int | None, Progress | None]
+
+MOST_THREADS = 4096
+
+
+class WorkOptions(TypedDict, total=False):
+    """How to work. Results do not depend on it."""
+
+    threads: int | None
+    progress: Progress | None
+
+
+class MeasureOptions(WorkOptions, total=False):
+    """Keys of `[measure]`."""
+
+    quantiles: Iterable[float] | None
+    tail_at: Iterable[float] | None
+    numbers: Iterable[int] | None
+
+
+class ModelOptions(MeasureOptions, total=False):
+    """Changes to the system. `set` takes any dotted key, such as `class.web.weight`."""
+
+    sizes: Iterable[float] | None
+    policy: str | None
+    load: float | None
+    set: Mapping[str, Any] | None
+
+
+class SimulationOptions(ModelOptions, total=False):
+    """Keys of `[run]` that every simulation heeds."""
+
+    seed: int | None
+    jobs: float | None
+    replications: int | None
+    estimator: Literal["controlled", "plain"] | None
+
+
+class RunOptions(SimulationOptions, total=False):
+    """Keys of `[run]` that shape confidence intervals."""
+
+    precision: float | None
+    confidence: float | None
+
+
+_TABLES = {
+    "": ["policy", "load"],
+    "run.": ["seed", "precision", "jobs", "replications", "confidence", "estimator"],
+    "measure.": ["quantiles", "tail_at", "sizes", "numbers"],
+}
+
+
+class Input(NamedTuple):
+    """A dict as JSON or else some paths, and for each change its argument, key and JSON."""
+
+    dict: str | None
+    paths: list[StrPath]
+    changes: list[tuple[str, str, str]]
+
+
+def read(scenario: Scenario | Sequence[StrPath], options: Mapping[str, Any]) -> Input:
+    """`scenario` with the changes that `options` make to it."""
+    assigned = {} if options.get("set") is None else options["set"]
+    if not (isinstance(assigned, Mapping) and all(isinstance(key, str) for key in assigned)):
+        raise Error("set: this is not a dict of keys", "write it as {'class.web.weight': 5}")
+    changes = [(key, key, value) for key, value in assigned.items()]
+    for table, names in _TABLES.items():
+        given = (name for name in names if options.get(name) is not None)
+        changes += [(name, table + name, options[name]) for name in given]
+    written = [(name, key, to_json(value, name)) for name, key, value in changes]
+    if isinstance(scenario, Mapping):
+        return Input(to_json(scenario), [], written)
+    if found := paths(scenario):
+        return Input(None, found, written)
+    raise TypeError(f"a scenario is a path or a dict, not this {type(scenario).__name__}")
+
+
+def paths(given: object) -> list[StrPath]:
+    """`given` as a list of paths, which is empty if it is neither one path nor several."""
+    items: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    return items if all(isinstance(item, str | os.PathLike) for item in items) else []
+
+
+def watch(options: Mapping[str, Any], known: Any) -> Watch:
+    """The threads and the progress function, if the TypedDict `known` has all of `options`."""
+    for name in options.keys() - known.__optional_keys__:
+        choices = ", ".join(sorted(known.__optional_keys__))
+        raise TypeError(f"unexpected keyword argument {name!r}; the options are {choices}")
+    threads, progress = options.get("threads"), options.get("progress")
+    if not (progress is None or callable(progress)):
+        raise TypeError("`progress` must be a function of the fraction done")
+    if threads is None:
+        return None, progress
+    if isinstance(threads, numbers.Integral) and 1 <= int(threads) <= MOST_THREADS:
+        return int(threads), progress
+    raise Error(f"`threads` cannot be {threads!r}", f"give a count from 1 to {MOST_THREADS}")

@@ -1,0 +1,98 @@
+"""The commands that take one scenario."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _native
+from ._arguments import ModelOptions, RunOptions, Scenario, StrPath, paths, read, watch
+from ._dask import Cluster
+from ._plain import to_json
+from ._results import Optimum, Results, Run, announced
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from typing_extensions import Unpack
+
+
+def example(name: str = "two-classes") -> dict[str, Any]:
+    """One of the scenarios that `fairq example` lists, as a dict."""
+    return dict(json.loads(_native.example(name)))
+
+
+def run(scenario: Scenario, *, out: StrPath | None = None, **options: Unpack[RunOptions]) -> Run:
+    """Simulate a scenario, and give estimates with confidence intervals.
+
+    `out` is a folder for a report. The options override the scenario as the command's flags do:
+    `policy`, `load`, the keys of `[run]` and `[measure]`, and `set={"class.web.weight": 5}` for
+    any other. `threads` limits the threads, and `progress` is called with the fraction done.
+    """
+    return announced(Run(_native.run(read(scenario, options), out, watch(options, RunOptions))))
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    method: str | None = None,
+    out: StrPath | None = None,
+    **options: Unpack[ModelOptions],
+) -> Results:
+    """Compute every formula that applies to a scenario, or to each point of its sweep.
+
+    `method` picks one, however costly. The rest is as for `run`, less the keys of `[run]`.
+    """
+    own = to_json({"method": method})
+    outcome = _native.solve(read(scenario, options), own, out, watch(options, ModelOptions))
+    return announced(Results(outcome))
+
+
+def optimize(
+    scenario: Scenario,
+    *,
+    max_ratio: float | None = None,
+    by: Literal["auto", "formula", "simulation"] = "auto",
+    out: StrPath | None = None,
+    **options: Unpack[RunOptions],
+) -> Optimum:
+    """Find the weights that meet each target, at the least cost to the rest.
+
+    The largest weight is at most `max_ratio` times the smallest, 1000 by default. Targets that
+    cannot be met are no error: look at `feasible`. The rest is as for `run`.
+    """
+    own = to_json({"max_ratio": max_ratio, "by": by})
+    outcome = _native.optimize(read(scenario, options), own, out, watch(options, RunOptions))
+    return announced(Optimum(outcome))
+
+
+def campaign(
+    scenario: Scenario,
+    out: StrPath | None = None,
+    *,
+    client: Client | None = None,
+    shard: str | None = None,
+    **options: Unpack[RunOptions],
+) -> Results:
+    """Simulate every point of a sweep, on local threads or on the workers of a Dask `client`.
+
+    Points are stored in `out` as they finish, and the same call carries on after a stop. Without
+    `out`, nothing is kept. `shard="2/8"` runs one share of the points. The rest is as for `run`.
+    """
+    given, how = read(scenario, options), watch(options, RunOptions)
+    with ExitStack() as stack:
+        folder = stack.enter_context(TemporaryDirectory(prefix="fairq-")) if out is None else out
+        cluster = None if client is None else stack.enter_context(closing(Cluster(client)))
+        return announced(Results(_native.campaign(given, folder, shard, cluster, how)))
+
+
+def report(folders: StrPath | Sequence[StrPath], out: StrPath, *, partial: bool = False) -> Results:
+    """Merge the folders of a campaign's shards into `out`, and write its reports again.
+
+    Unless `partial`, it is an error if points are missing.
+    """
+    if not (found := paths(folders)):
+        raise TypeError("`folders` must be a path or a list of paths")
+    return announced(Results(_native.report(found, out, partial)))

@@ -1,0 +1,21 @@
+"""What goes wrong, and what deserves a second look."""
+
+
+class Error(ValueError):
+    """An input or a folder that cannot be used, in the words of the command line."""
+
+    __module__ = "fairq"
+
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.message = message
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.message}\nhelp: {self.remedy}" if self.remedy else self.message
+
+
+class ResultWarning(UserWarning):
+    """One of the `warnings` of a result, whose code starts the message."""
+
+    __module__ = "fairq"

@@ -1,0 +1,182 @@
+"""What the functions return."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from array import array
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from ._errors import ResultWarning
+from ._native import Outcome
+
+if TYPE_CHECKING:
+    import pandas
+
+Record: TypeAlias = dict[str, Any]
+R = TypeVar("R", bound="Results")
+
+_NUMBERS = {"value", "low", "high", "expected", "expected_low", "expected_high", "relative_error"}
+
+
+class Results:
+    """The rows and warnings of a command. It prints as the command's table, and can be pickled."""
+
+    _ROWS = "rows"
+    _COLUMNS = ("class", "metric", "at", "value", "low", "high", "kind", "method", "warning")
+
+    def __init__(self, forms: Outcome | dict[str, bytes]) -> None:
+        self._forms = forms
+
+    @cached_property
+    def data(self) -> Record:
+        """All of the command's JSON output, with infinite results as floats."""
+        data: Record = json.loads(self._forms["json"])
+        for key, part in data.items():
+            if key != "scenario":
+                _revive(part)
+        return data
+
+    @property
+    def rows(self) -> list[Record]:
+        """A dict for each number. Under a sweep, its `point` has the swept keys."""
+        return list(self.data[self._ROWS])
+
+    @cached_property
+    def warnings(self) -> list[dict[str, str]]:
+        """The `code` and `message` of whatever a reader should know."""
+        return list(json.loads(self._forms["warnings"]))
+
+    def row(
+        self, class_: str, metric: str, at: float | None = None, point: Record | None = None
+    ) -> Record:
+        """The first row for a quantity: the estimate, or else the most accurate formula.
+
+        Under a sweep, `point` must have enough of the swept keys to single one point out.
+        """
+        wanted = (point or {}).items()
+        found = [
+            row
+            for row in self.rows
+            if (row["class"], row["metric"], row["at"]) == (class_, metric, at)
+            and wanted <= row.get("point", {}).items()
+        ]
+        if not found:
+            raise LookupError(f"no row has {class_=}, {metric=}, {at=} and {point=}")
+        places = [(row.get("scenario"), row.get("point")) for row in found]
+        if any(place != places[0] for place in places):
+            raise LookupError(f"{point=} leaves several points or scenarios to choose from")
+        return found[0]
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The rows, after a column for each swept key. What is not available is NaN."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("to_pandas() needs pandas: pip install pandas") from error
+        rows = self.rows
+        names = dict.fromkeys([*self._COLUMNS, *(name for row in rows for name in row)])
+        frame = pandas.DataFrame(rows, columns=[name for name in names if name != "point"])
+        frame = frame.astype(dict.fromkeys((_NUMBERS | {"at"}) & names.keys(), float))
+        keys = dict.fromkeys(key for row in rows for key in row.get("point", ()))
+        for position, key in enumerate(keys):
+            values = [row.get("point", {}).get(key) for row in rows]
+            frame.insert(position, f"point.{key}" if key in names else key, values)
+        return frame
+
+    def to_json(self) -> str:
+        """What the command prints under `--format json`."""
+        return self._forms["json"].decode()
+
+    def to_csv(self) -> str:
+        """What the command prints under `--format csv`."""
+        return self._forms["csv"].decode()
+
+    def __repr__(self) -> str:
+        return self._forms["text"].decode().rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        return self._forms["html"].decode()
+
+    def __reduce__(self) -> tuple[type[Results], tuple[dict[str, bytes]]]:
+        return type(self), (dict(self._forms),)
+
+
+class Run(Results):
+    """The results of `run`."""
+
+    @cached_property
+    def replications(self) -> list[Record]:
+        """Each replication's own rows, numbered from 1 under `replication`."""
+        rows: list[Record] = json.loads(self._forms["replications"])["rows"]
+        _revive(rows)
+        return rows
+
+
+class Replay(Results):
+    """The results of `replay`."""
+
+    @property
+    def waits(self) -> array[float]:
+        """Each job's time until it was first served, in input order."""
+        return array("d", self._forms["times"])[0::2]
+
+    @property
+    def sojourns(self) -> array[float]:
+        """Each job's time in the system, in input order."""
+        return array("d", self._forms["times"])[1::2]
+
+
+class Validation(Results):
+    """The results of `validate`, whose rows are its checks. It is true if they all pass."""
+
+    _ROWS = "checks"
+    _COLUMNS = ("scenario", "class", "metric", "at", "expected", "value", "low", "high", "verdict")
+
+    @property
+    def verdict(self) -> str:
+        """`pass`, `fail` or `inconclusive`: the worst of the checks."""
+        return str(self.data["verdict"])
+
+    def __bool__(self) -> bool:
+        return self.verdict == "pass"
+
+
+class Optimum(Results):
+    """The results of `optimize`. It is true if the targets are shown to be met."""
+
+    @property
+    def feasible(self) -> bool | None:
+        """Whether the weights meet every target; `None` if the simulation could not tell."""
+        feasible: bool | None = self.data["feasible"]
+        return feasible
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """By class name, the smallest 1. If the targets are not met, those that come closest."""
+        return dict(self.data["weights"])
+
+    def __bool__(self) -> bool:
+        return self.feasible is True
+
+
+def announced(results: R, depth: int = 1) -> R:
+    """Issue the warnings of `results`, from the line that is `depth` calls above the caller."""
+    for warning in results.warnings:
+        text = f"{warning['code']}: {warning['message']}"
+        warnings.warn(text, ResultWarning, stacklevel=depth + 2)
+    return results
+
+
+def _revive(part: object) -> None:
+    """Turn `"inf"` into a float wherever a result is due. What echoes the input stays."""
+    if isinstance(part, list):
+        for item in part:
+            _revive(item)
+    elif isinstance(part, dict):
+        for key, value in part.items():
+            if key in _NUMBERS and value in ("inf", "-inf"):
+                part[key] = float(value)
+            elif isinstance(value, list | dict) and key not in ("point", "input"):
+                _revive(value)

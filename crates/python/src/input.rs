@@ -1,0 +1,84 @@
+//! Scenarios and options, as the package passes them.
+
+use std::path::{Path, PathBuf};
+
+use fairq::Document;
+use fairq::frontend::{Failure, Overrides, ReportFolder, Result, Source};
+use pyo3::prelude::*;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+/// A Python value that has been written as JSON.
+#[derive(FromPyObject)]
+pub struct Json(String);
+
+impl Json {
+    pub fn value(&self) -> Result<Value> {
+        let refuse = |error: serde_json::Error| Failure::new("", error.to_string(), "simplify it");
+        serde_json::from_str(&self.0).map_err(refuse)
+    }
+}
+
+/// The keyword argument `key`, unless it is `None`.
+pub fn option<T: DeserializeOwned>(options: &Value, key: &str) -> Result<Option<T>> {
+    serde_json::from_value(options[key].clone())
+        .map_err(|error| Failure::new(key, error.to_string(), "give a value of that type"))
+}
+
+/// For each changed key: the argument that errors name, the dotted key, and its value.
+#[derive(FromPyObject)]
+pub struct Changes(Vec<(String, String, Json)>);
+
+impl Changes {
+    /// The flags that make the same changes.
+    pub fn flags(&self) -> Vec<String> {
+        let flag = |(_, key, Json(value)): &(String, String, Json)| match key.as_str() {
+            "run.seed" => format!("--seed={value}"),
+            _ => format!("--set={key}={value}"),
+        };
+        self.0.iter().map(flag).collect()
+    }
+}
+
+impl Overrides for Changes {
+    fn apply(&self, document: &mut Document) -> Result<()> {
+        for (argument, key, value) in &self.0 {
+            document.set_from(argument, key, value.value()?)?;
+        }
+        Ok(())
+    }
+}
+
+/// A dict or some paths, and the changes to make.
+#[derive(FromPyObject)]
+pub struct Input {
+    pub dict: Option<Json>,
+    paths: Vec<PathBuf>,
+    pub changes: Changes,
+}
+
+impl Input {
+    pub fn open(&self) -> Result<Source> {
+        match (&self.dict, &self.paths[..]) {
+            (Some(json), _) => {
+                let document = Document::from_json(json.value()?, "")?;
+                Source::of(document, Path::new(""), &[&self.changes])
+            }
+            (None, [path]) => Source::open(path, &[&self.changes]),
+            _ => Err(Failure::new("scenario", "this takes one scenario", "give a path or a dict")),
+        }
+    }
+
+    /// The dict or each scenario under the paths, and all the files that they read.
+    pub fn open_all(&self) -> Result<(Vec<Document>, Vec<PathBuf>)> {
+        match self.dict {
+            Some(_) => self.open().map(|source| (vec![source.document], source.inputs)),
+            None => Source::open_all(&self.paths, &[&self.changes]),
+        }
+    }
+}
+
+/// The folder `out`, if there is one.
+pub fn folder(out: Option<PathBuf>, inputs: &[PathBuf]) -> Result<Option<ReportFolder>> {
+    out.map(|out| ReportFolder::open(&out, inputs)).transpose()
+}

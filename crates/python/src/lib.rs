@@ -1,0 +1,57 @@
+//! `fairq._native`. The package in `python/fairq` checks its arguments and calls these functions.
+
+#![cfg(feature = "extension")]
+
+mod campaign;
+mod commands;
+mod input;
+mod outcome;
+mod replay;
+mod validate;
+mod watch;
+
+use std::ffi::OsString;
+
+use fairq::frontend::{self, Failure};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(fairq._errors, Error);
+
+fn raise(Failure(error): Failure) -> PyErr {
+    Error::new_err((error.to_string(), error.remedy().to_owned()))
+}
+
+#[pyfunction]
+fn command_line(py: Python, args: Vec<OsString>) -> u8 {
+    py.detach(|| fairq::cli::main(args))
+}
+
+#[pyfunction]
+fn example(name: &str) -> PyResult<String> {
+    let read = || {
+        let text = frontend::example(name).ok_or_else(|| {
+            let names: Vec<&str> = frontend::EXAMPLES.iter().map(|example| example.0).collect();
+            let remedy = format!("choose from {}", names.join(", "));
+            Failure::new("", format!("there is no example `{name}`"), remedy)
+        })?;
+        Ok(fairq::Document::from_text(name, &text, "")?.to_json().to_string())
+    };
+    read().map_err(raise)
+}
+
+#[pymodule(name = "_native")]
+mod native {
+    #[pymodule_export]
+    use super::{
+        campaign::{campaign, execute, report},
+        command_line,
+        commands::{optimize, run, solve},
+        example,
+        outcome::Outcome,
+        replay::replay,
+        validate::validate,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = fairq::VERSION;
+}

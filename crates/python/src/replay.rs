@@ -1,0 +1,129 @@
+//! `replay`, of files or of columns in memory.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use fairq::frontend::{Failure, Result, curves, trace_echo};
+use fairq::trace::{self, Column, Served, Trace, TraceOptions};
+use fairq::{Discipline, ReplaySettings, Speed};
+use fairq_report::Page;
+use pyo3::prelude::*;
+use serde_json::Value;
+
+use crate::input::{Json, folder, option};
+use crate::outcome::Outcome;
+use crate::watch::Watch;
+
+/// What errors call a trace in memory, and the class of its jobs if it names none.
+const NAME: &str = "trace";
+
+/// A column: a NumPy type code and its bytes, or else text.
+pub enum Cells {
+    Floats(Vec<f64>),
+    Integers(Vec<i64>),
+    DateTimes(Vec<i64>),
+    Text(Vec<String>),
+}
+
+impl FromPyObject<'_, '_> for Cells {
+    type Error = PyErr;
+
+    fn extract(column: Borrowed<PyAny>) -> PyResult<Self> {
+        let (code, cells): (char, Bound<PyAny>) = column.extract()?;
+        let words = || cells.extract::<&[u8]>().map(|bytes| bytes.as_chunks().0.iter().copied());
+        Ok(match code {
+            'f' => Self::Floats(words()?.map(f64::from_ne_bytes).collect()),
+            'i' => Self::Integers(words()?.map(i64::from_ne_bytes).collect()),
+            'M' => Self::DateTimes(words()?.map(i64::from_ne_bytes).collect()),
+            _ => Self::Text(cells.extract()?),
+        })
+    }
+}
+
+#[pyfunction]
+pub fn replay(
+    py: Python,
+    paths: Vec<PathBuf>,
+    columns: Vec<(String, Cells)>,
+    options: Json,
+    out: Option<PathBuf>,
+    watch: Watch,
+) -> PyResult<Outcome> {
+    watch.over(py, move |caller| {
+        let given = options.value()?;
+        let (settings, reading) = (settings(&given)?, reading(&given)?);
+        let folder = folder(out, &paths)?;
+        let trace = match columns.is_empty() {
+            true => trace::read(&paths, &reading, caller)?,
+            false => from_columns(columns, &reading)?,
+        };
+        let fairq::Replay { mut results, jobs, .. } = fairq::replay(&trace, &settings, caller)?;
+        results.scenario["trace"] = trace_echo(&paths, &reading);
+        if let Some(folder) = folder {
+            let curves = curves::replayed(&trace, settings, caller)?;
+            folder.store(&results, &Page::of_results("replay", &results, Some(&curves)))?;
+        }
+        let times = move |out: &mut Vec<u8>| {
+            let pair = |job: &Served| [job.wait, job.sojourn];
+            out.extend(jobs.iter().flat_map(pair).flat_map(f64::to_ne_bytes));
+            Ok(())
+        };
+        Ok(Outcome::new(results, |it| Page::of_results("replay", it, None)).with("times", times))
+    })
+}
+
+fn from_columns(columns: Vec<(String, Cells)>, reading: &TraceOptions) -> Result<Trace> {
+    let borrowed = columns.iter().map(|(name, cells)| match cells {
+        Cells::Floats(cells) => (name.as_str(), Column::Floats(cells)),
+        Cells::Integers(cells) => (name.as_str(), Column::Integers(cells)),
+        Cells::DateTimes(cells) => (name.as_str(), Column::DateTimes(cells)),
+        Cells::Text(cells) => (name.as_str(), Column::Text(cells)),
+    });
+    Ok(trace::from_columns(NAME, &borrowed.collect::<Vec<_>>(), reading)?)
+}
+
+fn settings(given: &Value) -> Result<ReplaySettings> {
+    let name: String = option(given, "policy")?.unwrap_or_default();
+    let mut settings = ReplaySettings::new(Discipline::from_name(&name).ok_or_else(|| {
+        let names: Vec<&str> = Discipline::ALL.iter().map(|policy| policy.name()).collect();
+        let remedy = format!("choose from {}", names.join(", "));
+        Failure::new("policy", format!("there is no policy `{name}`"), remedy)
+    })?);
+    settings.speed = match (option(given, "capacity")?, option(given, "load")?) {
+        (None, None) => settings.speed,
+        (Some(capacity), None) => Speed::Capacity(capacity),
+        (None, Some(load)) => Speed::Load(load),
+        _ => return Err(Failure::new("load", "`capacity` is given as well", "give one of them")),
+    };
+    settings.weights = by_class(option(given, "weight")?);
+    match given["limit"].is_object() {
+        true => settings.limits = by_class(option(given, "limit")?),
+        false => settings.limit = option(given, "limit")?,
+    }
+    settings.seed = option(given, "seed")?.unwrap_or(settings.seed);
+    settings.measure.quantiles = option(given, "quantiles")?;
+    settings.measure.tail_at = option(given, "tail_at")?.unwrap_or_default();
+    settings.measure.numbers = option(given, "numbers")?.unwrap_or_default();
+    Ok(settings)
+}
+
+fn by_class<T>(values: Option<BTreeMap<String, T>>) -> Vec<(String, T)> {
+    values.into_iter().flatten().collect()
+}
+
+fn reading(given: &Value) -> Result<TraceOptions> {
+    let mut reading = TraceOptions::default();
+    reading.gaps = option(given, "gaps")?.unwrap_or_default();
+    for (key, field) in [
+        ("time", &mut reading.time),
+        ("size", &mut reading.size),
+        ("class_", &mut reading.class),
+        ("separator", &mut reading.separator),
+        ("decimal", &mut reading.decimal),
+        ("dates", &mut reading.dates),
+        ("encoding", &mut reading.encoding),
+    ] {
+        *field = option(given, key)?;
+    }
+    Ok(reading)
+}

@@ -1,0 +1,93 @@
+"""What can be done with results."""
+
+import doctest
+import math
+import pickle
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import pytest
+
+import fairq
+
+
+def alone(size):
+    return {"policy": "fcfs", "class": [{"name": "inf", "arrival_rate": 0.5, "size": size}]}
+
+
+def test_the_docstring_is_true():
+    outcome = doctest.testmod(fairq)
+    assert (outcome.failed, outcome.attempted) == (0, 3)
+
+
+def test_an_infinite_value_is_a_float_and_a_name_stays_text():
+    results = fairq.solve(alone({"dist": "pareto", "shape": 1.5, "mean": 1}))
+    assert results.row("inf", "mean_sojourn")["value"] == math.inf
+    assert results.to_pandas()["value"].max() == math.inf
+
+
+def test_warnings_are_issued_from_the_callers_line(scenario):
+    with pytest.warns(fairq.ResultWarning) as issued:
+        results = fairq.run(scenario, policy="fcfs", jobs=1000)
+    assert "ignored-weight" in [warning["code"] for warning in results.warnings]
+    assert len(issued) == len(results.warnings)
+    assert {warning.filename for warning in issued} == {__file__}
+    assert "warning: ignored-weight" in repr(results)
+
+
+def test_a_sweep_has_a_column_for_each_key():
+    sweep = {"sweep": {"load": [0.5, 0.75], "policy": ["ps", "fcfs"]}}
+    results = fairq.solve(alone({"dist": "deterministic", "value": 1}) | sweep)
+    frame = results.to_pandas()
+    assert list(frame)[:6] == ["load", "policy", "class", "metric", "at", "value"]
+    assert all(frame[name].dtype == float for name in ("at", "value", "low", "high"))
+    means = frame[frame.metric == "mean_sojourn"].groupby(["policy", "load"]).value.first()
+    assert means.tolist() == pytest.approx([1.5, 2.5, 2, 4])
+
+    at = {"load": 0.75, "policy": "ps"}
+    assert results.row("inf", "mean_sojourn", point=at)["value"] == pytest.approx(4)
+    with pytest.raises(LookupError, match="several points"):
+        results.row("inf", "mean_sojourn", point={"load": 0.75})
+    with pytest.raises(LookupError, match="no row"):
+        results.row("web", "mean_sojourn")
+
+
+def test_a_name_stays_text_in_a_notebook(scenario):
+    name = scenario["class"][0]["name"] = "<script>&"
+    tags, texts, parser = set(), set(), HTMLParser()
+    parser.handle_starttag, parser.handle_data = lambda tag, _: tags.add(tag), texts.add
+    parser.feed(fairq.run(scenario, jobs=1000)._repr_html_())
+    assert name in texts
+    assert tags & {"table", "script", "html"} == {"table"}
+
+
+def test_results_can_be_pickled(scenario):
+    results = fairq.run(scenario, jobs=1000, replications=3)
+    copied = pickle.loads(pickle.dumps(results))
+    assert (copied.rows, repr(copied)) == (results.rows, repr(results))
+    assert {row["replication"] for row in copied.replications} == {1, 2, 3}
+
+
+def test_an_optimum_is_true_only_if_it_meets_its_targets(scenario):
+    def optimum(most):
+        target = {"class": "web", "metric": "mean_sojourn", "max": most}
+        return fairq.optimize(scenario | {"target": [target]})
+
+    met, missed = optimum(2), optimum(1)
+    assert (bool(met), met.feasible, bool(missed), missed.feasible) == (True, True, False, False)
+    assert met.weights["web"] > met.weights["batch"] == 1
+
+
+def test_it_needs_no_other_package():
+    script = """
+import sys
+sys.modules.update(dict.fromkeys(["numpy", "pandas", "distributed", "typing_extensions"]))
+import fairq
+results = fairq.replay({"arrival": [0, 1], "size": [3, 1]}, "ps")
+print(list(results.sojourns))
+results.to_pandas()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "[4.0, 2.0]\n"
+    assert "needs pandas" in done.stderr

@@ -1,0 +1,60 @@
+"""Long work lets other threads run, and stops when asked."""
+
+import multiprocessing
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+from support import INSTALLED, saved
+
+import fairq
+
+ENDLESS = {"jobs": 1e15}
+LOAD = {"metric": "utilisation", "class_": "all"}
+unix = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals or fork")
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda scenario: fairq.run(scenario, **ENDLESS),
+        lambda scenario: fairq.campaign(scenario, "out", **ENDLESS),
+        lambda scenario: fairq.validate(scenario, "load", resolution=1e-9, **LOAD, **ENDLESS),
+        lambda scenario: fairq.optimize(scenario, by="simulation", **ENDLESS),
+    ],
+    ids=["run", "campaign", "validate", "optimize"],
+)
+def test_another_thread_can_run_and_send_ctrl_c(scenario, work):
+    # Twice, since a campaign must have let go of its folder.
+    for _ in range(2):
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+        with pytest.raises(KeyboardInterrupt):
+            work(scenario)
+
+
+def test_progress_rises_to_1_and_its_exception_stops_the_work(scenario):
+    seen = []
+    fairq.run(scenario, jobs=1000, progress=seen.append)
+    assert seen == [*sorted(seen[:-1]), 1]
+    with pytest.raises(ZeroDivisionError):
+        fairq.run(scenario, progress=lambda _: 1 / 0, **ENDLESS)
+
+
+@unix
+def test_ctrl_c_ends_the_installed_command_with_130(scenario):
+    words = [INSTALLED, "campaign", saved(scenario), "--jobs=1e15", "--out=out"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == ("interrupted\n", 130)
+
+
+@unix
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_it_works_after_a_fork(scenario):
+    scenario["run"] = {"jobs": 1000}
+    here = fairq.run(scenario)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(fairq.run, [scenario]).get(60).rows == here.rows
