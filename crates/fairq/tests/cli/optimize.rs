@@ -45,6 +45,14 @@ fn the_exit_code_tells_unmet_from_unconfirmed() {
 }
 
 #[test]
+fn a_value_in_doubt_is_marked_and_its_warning_named() {
+    let table =
+        with_targets(&[("web", 2.5)]).exits(3, "optimize t.toml --jobs 1e3 --by simulation").out;
+    let target = table.lines().find(|line| line.starts_with("web: mean sojourn")).unwrap();
+    assert!(target.contains("[?]") && table.contains("[?] marks a value in doubt: `"), "{table}");
+}
+
+#[test]
 fn bad_input_names_its_cause() {
     with_targets(&[("wbe", 2.5)]).refuses("optimize t.toml", &["t.toml:", "wbe", "web"]);
     let sandbox = with_targets(&[("all", 6.0)]);

@@ -16,7 +16,7 @@ pub fn table(optimum: &Optimum) -> String {
     let results = &optimum.results;
     let mut parts = vec![
         wrap("", &summary::rule(results.overview.policy)) + &wrap("", &summary::setting(results)),
-        wrap("", &words::headline(optimum)),
+        wrap("", &(words::headline(optimum) + ":")),
         weights(optimum),
     ];
     if !optimum.targets.is_empty() {
@@ -57,7 +57,7 @@ pub fn page(optimum: &Optimum) -> Page {
     let mut page = Page::new("fairq optimize");
     page.subtitle(summary::rule(results.overview.policy)).subtitle(summary::setting(results));
     let conflicts = words::conflicts(optimum).into_iter().flat_map(|notes| notes.items);
-    let findings = [words::headline(optimum)].into_iter().chain(conflicts);
+    let findings = [words::headline(optimum) + "."].into_iter().chain(conflicts);
     for finding in findings.chain(words::gains(optimum)) {
         page.finding(finding);
     }

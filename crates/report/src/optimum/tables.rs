@@ -3,7 +3,7 @@
 use fairq_model::optimum::{Objective, Optimum, TargetResult, Verdict};
 use fairq_model::{ALL, Metric, Row};
 
-use super::words::subject;
+use super::words::{DOUBT, subject};
 use crate::summary::ClassNames;
 use crate::text::distinct;
 use crate::{Cell, Table, digits};
@@ -81,7 +81,7 @@ fn cost(objective: &Objective) -> Cell {
 
 fn flagged(cell: Cell, value: Option<f64>, warning: &Option<String>) -> Cell {
     match warning {
-        Some(code) if value != Some(f64::INFINITY) => cell.note(format!("({code})")),
+        Some(_) if value != Some(f64::INFINITY) => cell.note(DOUBT),
         _ => cell,
     }
 }

@@ -1,39 +1,37 @@
 //! An optimum in sentences.
 
-use fairq_model::Row;
 use fairq_model::number::brief;
 use fairq_model::optimum::{Baseline, Conflict, Objective, Optimum, Status, TargetResult, Verdict};
+use fairq_model::{Metric, Row};
 
 use crate::digits::percent;
 use crate::summary::{ClassNames, Notes, quantity};
-use crate::text::list;
+use crate::text::{distinct, list};
 
 const MOST_NAMED: usize = 6;
+/// Follows a value that a warning puts in doubt.
+pub(super) const DOUBT: &str = "[?]";
 
+/// The verdict, for the caller to punctuate.
 pub(super) fn headline(optimum: &Optimum) -> String {
     let closest = || {
         let ratio = |target: &TargetResult| Some(target.row.value? / target.max);
         match optimum.targets.iter().filter_map(ratio).fold(0.0, f64::max) {
-            _ if optimum.weights.len() == 1 => "A lone class's weight has no effect:".to_owned(),
+            _ if optimum.weights.len() == 1 => "A lone class's weight has no effect".to_owned(),
             worst if worst > 1.0 && worst.is_finite() => {
-                format!("These come closest, and miss by at most {}:", size(worst - 1.0))
+                format!("These come closest, and miss by at most {}", size(worst - 1.0))
             }
-            _ => "These come closest:".to_owned(),
+            _ => "These come closest".to_owned(),
         }
     };
     match optimum.status {
         Status::Met if optimum.targets.is_empty() => {
-            format!(
-                "There are no targets. These weights minimise the {}:",
-                name(&optimum.objective)
-            )
+            format!("There are no targets. These weights minimise the {}", name(&optimum.objective))
         }
-        Status::Met => "These weights meet every target:".to_owned(),
+        Status::Met => "These weights meet every target".to_owned(),
         Status::Impossible => format!("The targets are impossible for any weights. {}", closest()),
         Status::NotFound => format!("No weights were found that meet every target. {}", closest()),
-        _ => {
-            "These are the best weights found, but not every target could be confirmed:".to_owned()
-        }
+        _ => "These are the best weights found, but not every target could be confirmed".to_owned(),
     }
 }
 
@@ -121,10 +119,35 @@ pub(super) fn notes(optimum: &Optimum) -> Notes {
     }
     items.extend(optimum.osipova.map(|holds| osipova(holds).to_owned()));
     items.push(method(optimum));
+    if optimum.targets.iter().any(is_met_by_formula_alone) {
+        items.push(
+            "The best weights only just meet a target, so a simulation of them may come out on \
+             either side of it. For room to spare, lower its `max`."
+                .into(),
+        );
+    }
+    items.extend(doubts(optimum));
     if optimum.targets.iter().any(|target| target.verdict == Verdict::TooClose) {
         items.push("To settle a target that is too close to tell, raise `jobs`.".into());
     }
     Notes { heading: "Notes", items }
+}
+
+fn is_met_by_formula_alone(target: &TargetResult) -> bool {
+    target.verdict == Verdict::Met && target.confirmation.high.is_some_and(|high| high > target.max)
+}
+
+/// The warnings on the values that the tables show.
+fn doubts(optimum: &Optimum) -> Option<String> {
+    let targets = optimum.targets.iter();
+    let targets = targets.flat_map(|t| [&t.row, &t.confirmation].into_iter().chain(&t.favoured));
+    let means = optimum.results.rows.iter().filter(|row| row.metric == Metric::MeanSojourn);
+    let baselines = optimum.equal_weights.iter().chain(&optimum.strict_priority);
+    let rows = targets.chain(means).chain(baselines.flat_map(|baseline| &baseline.rows));
+    let finite = rows.filter(|row| row.value != Some(f64::INFINITY));
+    let codes = distinct(finite.filter_map(|row| Some(format!("`{}`", row.warning.as_ref()?))));
+    (!codes.is_empty())
+        .then(|| format!("{DOUBT} marks a value in doubt: {}.", list(&codes, MOST_NAMED)))
 }
 
 fn osipova(holds: bool) -> &'static str {
@@ -146,8 +169,8 @@ fn method(optimum: &Optimum) -> String {
         ),
         (false, true) => "The search ran on formulas.".to_owned(),
         (false, false) => format!(
-            "The search ran on formulas, and they give the verdicts. The simulation is a check on \
-             them: its {level}% interval will straddle a target that the weights only just meet."
+            "The search ran on formulas, and they give the verdicts. A simulation checks them, \
+             with {level}% confidence intervals."
         ),
     }
 }

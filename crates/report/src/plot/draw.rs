@@ -124,7 +124,9 @@ fn draw(series: &Series, frame: &Frame) -> Markup {
         Mark::Line => html! {
             path d=(polyline(&places)) fill="none" stroke=(colour) stroke-width="1.6"
                 stroke-linejoin="round" stroke-dasharray=(dashes(variant)) {}
-            (markers(group, colour, *mark, &places[places.len() - 1..]))
+            @if !group.is_reference() {
+                (markers(group, colour, *mark, &places[places.len() - 1..]))
+            }
         },
         Mark::Rings | Mark::Points => html! {
             path d=(data.iter().map(|datum| bars(datum, frame)).collect::<String>()) stroke=(colour) {}

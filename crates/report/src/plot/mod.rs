@@ -42,6 +42,11 @@ impl Key {
     pub fn neutral(label: impl Into<String>) -> Self {
         Self { index: None, label: label.into() }
     }
+
+    /// A nameless black line is told by its dashes, and a marker on it would pass for a datum.
+    fn is_reference(&self) -> bool {
+        self.index.is_none() && self.label.is_empty()
+    }
 }
 
 /// A point, perhaps with intervals. One that its axes cannot show (infinite, say) is left out.

@@ -158,5 +158,7 @@ fn with_no_targets_the_weights_follow_the_c_mu_rule() {
         // Neighbours can tie where the largest ratio holds them back.
         assert!(sorted.is_sorted(), "{case:?} {weights:?}");
         assert_eq!((sorted[0], sorted[sorted.len() - 1]), (1.0, 1000.0), "{case:?}");
+        let free = self::weights(&best_with(&case.scenario(), &within(1e12)));
+        assert!(order.is_sorted_by(|&a, &b| free[a] < free[b]), "{case:?} {free:?}");
     }
 }

@@ -158,7 +158,9 @@ pub(super) fn weights_at(place: &[f64]) -> Vec<f64> {
 /// `weight` to this many significant digits, as the float that its text would be read as.
 pub(super) fn rounded(weight: f64, digits: usize, rounding: fn(f64) -> f64) -> f64 {
     let place = weight.log10().floor() as i32 + 1 - digits as i32;
-    let units = rounding(weight / 10f64.powi(place));
+    let units = weight / 10f64.powi(place);
+    // A descent stops just short of its walls, and 999.9999 must not be rounded down to 999.
+    let units = if (units - units.round()).abs() < 0.01 { units.round() } else { rounding(units) };
     format!("{units}e{place}").parse().map_or(weight, |rounded: f64| rounded.max(1.0))
 }
 
