@@ -71,7 +71,8 @@ impl Sweep {
             let others: Vec<String> = places[1..].iter().map(|at| format!("({at})")).collect();
             let mut message = format!("At {}: {message}", places[0]);
             if !others.is_empty() {
-                message += &format!(" Likewise at {}.", list(&others, 3));
+                let first = message.trim_end_matches('.');
+                message = format!("{first}. Likewise at {}.", list(&others, 3));
             }
             Warning::new(code, message)
         });

@@ -1,8 +1,11 @@
 //! The `fairq` command, run as users run it.
 
+mod browser;
+mod campaign;
 mod errors;
 mod examples;
 mod files;
+mod names;
 mod optimize;
 mod process;
 mod real_data;

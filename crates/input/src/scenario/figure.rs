@@ -36,6 +36,8 @@ pub struct Figure {
     pub series: Option<Vec<String>>,
     /// Named reference lines.
     pub curves: Vec<(String, Coordinate)>,
+    /// Entries of the legend, each with the words to show in its place.
+    pub legend: Vec<(String, String)>,
     /// The labels of x and y.
     pub labels: [Option<String>; 2],
     /// Whether x and y are logarithmic.
@@ -126,6 +128,7 @@ fn figure(table: Fields, swept: &[&str], classes: &[&str]) -> Result<Figure> {
         largest_over: table.optional("largest_over", |it| dimension(it, &["at"]))?,
         series: table.optional("series", series)?,
         curves: each(table, "curves", curve)?,
+        legend: each(table, "legend", |it| Ok((it.key.to_owned(), it.text()?.to_owned())))?,
         labels: [text("x_label")?, text("y_label")?],
         is_log: [is_log("x_scale")?, is_log("y_scale")?],
     })
@@ -162,6 +165,9 @@ fn selection(field: Field, known: &[&str], classes: &[&str]) -> Result<(String, 
     let end = |key| field.node.get(key).map(|node| Field { node, ..field }.number()).transpose();
     let selection = match (end("from")?, end("to")?) {
         (None, None) => Selection::OneOf(field.items().map(|it| it.node.to_json()).collect()),
+        _ if field.node.entries().any(|entry| !["from", "to"].contains(&&*entry.key)) => {
+            return Err(field.error("a span has only `from` and `to`", "remove the other keys"));
+        }
         (from, to) => {
             Selection::Between(from.unwrap_or(f64::NEG_INFINITY), to.unwrap_or(f64::INFINITY))
         }

@@ -153,6 +153,7 @@ pub(crate) static PLOT: Section = section! { "[[plot]]", [];
     "largest_over": Text, "A swept key, or `at`, over which only the largest `y` is shown.";
     "series": Names, "What the colours tell apart; `class` by default. The rest make panels.";
     "curves": Open, "Reference lines: an expression under each name.";
+    "legend": Open, "Entries of the legend, each with the words to show in its place.";
     "x_label": Text, "The label of the horizontal axis.";
     "y_label": Text, "The label of the vertical axis.";
     "x_scale": Choice(&["linear", "log"]), "By default, whichever suits the values.";

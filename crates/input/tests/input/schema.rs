@@ -71,9 +71,7 @@ fn each_key_is_described_and_read() {
 #[test]
 fn the_reference_page_has_every_key() {
     fn visit(schema: &Value, page: &str) {
-        for (key, inner) in
-            schema.as_object().into_iter().flatten().filter(|(key, _)| *key != "plot")
-        {
+        for (key, inner) in schema.as_object().into_iter().flatten() {
             let names =
                 inner.as_object().filter(|_| key == "properties").into_iter().flat_map(Map::keys);
             for name in names {

@@ -1,12 +1,12 @@
 //! A campaign in a few sentences.
 
-use fairq_model::{Kind, Metric, Row};
+use fairq_model::{ALL, Kind, Metric, Row};
 
 use super::comparisons::Comparison;
 use super::grid::Grid;
+use crate::digits;
 use crate::page::results::{errors, holds};
 use crate::text::{grouped, list};
-use crate::{Sweep, digits};
 
 const MOST_CLASSES: usize = 4;
 const MOST_COMPARISONS: usize = 3;
@@ -47,7 +47,7 @@ fn range(grid: &Grid, class: &str) -> Option<String> {
     let most = means.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     let [from, to] = [least, most].map(|(_, point, row)| {
         let caveat = row.warning.as_ref().map(|code| format!("; see the warning `{code}`"));
-        let place = Sweep::describe(grid.campaign.point(*point));
+        let place = grid.describe(*point);
         format!("{} ({place}{})", digits::row(row), caveat.unwrap_or_default())
     });
     let class = grid.classes.label(class);
@@ -57,7 +57,8 @@ fn range(grid: &Grid, class: &str) -> Option<String> {
 fn verdicts(classes: &[&Comparison]) -> String {
     let parts = classes.iter().map(|Comparison { class, counts, .. }| {
         let total: usize = counts.iter().sum();
-        let everywhere = if total > 1 { format!(" at all {total} points") } else { String::new() };
+        let everywhere = if total > 1 { " at every point" } else { "" };
+        let class = if class == ALL { "all jobs" } else { class };
         match *counts {
             [0, 0, _] => format!("not shown to differ for {class}"),
             [_, 0, 0] => format!("lower for {class}{everywhere}"),
@@ -69,8 +70,9 @@ fn verdicts(classes: &[&Comparison]) -> String {
             }
         }
     });
-    let parts = list(&parts.collect::<Vec<_>>(), MOST_CLASSES);
-    format!("{}: the mean sojourn is {parts}.", classes[0].name)
+    let parts = parts.take(MOST_CLASSES).collect::<Vec<_>>().join("; ");
+    let rest = if classes.len() > MOST_CLASSES { " The report has the other classes." } else { "" };
+    format!("{}: the mean sojourn is {parts}.{rest}", classes[0].name)
 }
 
 fn agreement(grid: &Grid) -> Option<String> {

@@ -85,6 +85,11 @@ impl<'a> Grid<'a> {
         settings.collect::<Vec<_>>().join(", ")
     }
 
+    /// Where `point` is on every axis.
+    pub fn describe(&self, point: usize) -> String {
+        self.axes().map(|axis| self.place(axis, point)).collect::<Vec<_>>().join(", ")
+    }
+
     /// `load = 0.5`; or `dps`, which needs no key.
     pub fn setting(&self, key: &str, point: usize) -> String {
         let label = Sweep::label(value(self.campaign.point(point), key));

@@ -11,7 +11,7 @@ use crate::page::results::reproduction;
 use crate::plot::Plot;
 use crate::summary::{self, Notes};
 use crate::text::{distinct, grouped};
-use crate::{Page, Sweep, terminal};
+use crate::{Page, terminal};
 
 const MOST_PANELS_ASKED_FOR: usize = 24;
 const MOST_PANELS: usize = 6;
@@ -46,6 +46,12 @@ impl CampaignResults {
             page.table(comparisons::table(&comparisons));
         }
         page.heading("Tails and slowdowns").plots(close_ups(&grid));
+        if ["tail_at", "sizes"].iter().any(|key| scenario["measure"][key].is_null()) {
+            page.text(
+                "These plots have the points that `[measure]` lists: `quantiles` and `tail_at` for \
+                 tails, and `sizes` for slowdowns.",
+            );
+        }
         let errors = Drawing::of_errors(&grid, &Figure::default()).plots(MOST_PANELS);
         page.heading("Error of approximations").plots(errors);
 
@@ -117,7 +123,7 @@ fn close_ups(grid: &Grid) -> Vec<Plot> {
             let rows = results.rows.iter().filter(|row| metrics.contains(&row.metric));
             rows.filter(|row| row.warning.is_none()).collect()
         };
-        let place = Sweep::describe(grid.campaign.point(point));
+        let place = grid.describe(point);
         let sojourns = rows(&[Metric::SojournTail, Metric::SojournQuantile]);
         tails.push(curves::tail("sojourn", &sojourns, &grid.classes).at(&place));
         let (sizes, capacity) = (rows(&[Metric::ConditionalSojourn]), results.overview.capacity);

@@ -1,9 +1,9 @@
 //! Plots against time or size.
 
-use fairq_model::{ALL, Argument, Row};
+use fairq_model::{ALL, Argument, Kind, Row};
 
 use super::{class_key, datum, series, variant};
-use crate::plot::{Axis, Datum, Plot};
+use crate::plot::{Axis, Datum, Key, Plot, Series};
 use crate::summary::ClassNames;
 use crate::text::grouped;
 
@@ -17,20 +17,37 @@ pub(super) fn add_curves<'a>(
     names: &ClassNames,
 ) {
     let keyed = placed.into_iter().filter(|(row, ..)| row.class != ALL).filter_map(|placed| {
-        Some(((class_key(names, &placed.0.class)?, variant(placed.0)), placed))
+        let row = placed.0;
+        let is_in_doubt = row.kind == Kind::Estimate && row.warning.is_some();
+        Some(((class_key(names, &row.class)?, variant(row), is_in_doubt), placed))
     });
-    for ((class, _), mut placed) in grouped(keyed) {
+    for ((class, _, is_in_doubt), mut placed) in grouped(keyed) {
         placed.sort_by(|a, b| a.1.total_cmp(&b.1));
-        plot.add(series(placed[0].0, class, placed.iter().map(|(.., datum)| *datum)));
+        let data = placed.iter().map(|(.., datum)| *datum);
+        plot.add(match is_in_doubt {
+            true => Series::rings(class, data.map(Datum::bare)).variant(Key::new(0, "in doubt")),
+            false => series(placed[0].0, class, data),
+        });
     }
 }
 
 /// `P(subject > t)`, from tail rows and from quantile rows, which are the same curve turned over.
 pub(crate) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
+    // Past the last job of a trace, every quantile is that job's.
+    let is_repeat = |row: &Row| {
+        let is_lower = |it: &&Row| it.is(&row.class, row.metric, it.at) && it.at < row.at;
+        rows.iter().copied().filter(is_lower).any(|lower| lower.value == row.value)
+    };
     let placed = rows.iter().filter_map(|&row| match row.metric.argument()? {
         Argument::Time => Some((row, row.at?, datum(row.at?, row, 1.0)?)),
         // A quantile of 0 lies in the jump at 0, and not on the curve.
         _ if row.value? == 0.0 => None,
+        _ if row.kind == Kind::Observed
+            && class_key(names, &row.class).is_some()
+            && is_repeat(row) =>
+        {
+            None
+        }
         _ => Some((row, row.value?, datum(1.0 - row.at?, row, 1.0)?.transposed())),
     });
     let placed: Vec<Placed> = placed.collect();
@@ -44,7 +61,7 @@ pub(crate) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
 pub(crate) fn slowdown(rows: &[&Row], capacity: f64, names: &ClassNames) -> Plot {
     let has_truth = rows.iter().any(|row| row.kind.is_truth());
     // Limits can be far off, and would hide the rest. Their errors have a plot of their own.
-    let rows = rows.iter().filter(|row| !(has_truth && row.kind == fairq_model::Kind::Limit));
+    let rows = rows.iter().filter(|row| !(has_truth && row.kind == Kind::Limit));
     let placed = rows.filter_map(|&row| {
         let size = row.at.filter(|&size| size > 0.0)?;
         Some((row, size, datum(size, row, capacity / size)?))

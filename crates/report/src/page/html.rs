@@ -112,7 +112,7 @@ fn block(block: &Block, most_cells: usize) -> Markup {
 
 /// Text in which pairs of backticks mark code, as they do in messages.
 fn prose(text: &str) -> Markup {
-    let text = printable(text);
+    let text = printable(text).replace(" ± ", "\u{a0}±\u{a0}");
     if text.matches('`').count() % 2 == 1 {
         return html! { (text) };
     }

@@ -6,7 +6,7 @@ use super::axis::Fitted;
 use super::legend::legend;
 use super::style::{BAND_OPACITY, FONT_SIZE, INK, colour, dashes, markers, px, text_width};
 use super::{Datum, Mark, Plot, Series};
-use crate::text::{printable, shorten};
+use crate::text::{printable, shorten, width};
 
 /// Narrow enough for the text to be legible on a phone, or in one column of a paper.
 const WIDTH: f64 = 420.0;
@@ -61,7 +61,10 @@ impl Frame {
 
 pub(super) fn svg(plot: &Plot) -> Markup {
     let title = printable(&plot.title);
-    let title_lines = textwrap::wrap(&title, TITLE_COLUMNS);
+    // A long title breaks best before its setting.
+    let is_long = width(&title) > TITLE_COLUMNS;
+    let broken = title.replacen(": ", if is_long { ":\n" } else { ": " }, 1);
+    let title_lines = textwrap::wrap(&broken, TITLE_COLUMNS);
     let frame = Frame::of(plot, 16.0 + 18.0 * title_lines.len() as f64);
     let (legend, height) = legend(&plot.series, frame.bottom + 42.0, WIDTH);
     let mut layers: Vec<&Series> = plot.series.iter().collect();

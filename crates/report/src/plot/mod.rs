@@ -74,6 +74,11 @@ impl Datum {
         Self { y_range: range(low, high), ..self }
     }
 
+    /// The point without its intervals.
+    pub(crate) fn bare(self) -> Self {
+        Self::new(self.x, self.y)
+    }
+
     /// The point with its axes exchanged.
     pub fn transposed(self) -> Self {
         Self { x: self.y, y: self.x, x_range: self.y_range, y_range: self.x_range }
@@ -165,6 +170,12 @@ impl Plot {
         if !series.data.is_empty() {
             self.series.push(series);
         }
+    }
+
+    /// Shows `new` wherever the legend would show `old`.
+    pub(crate) fn relabel(&mut self, old: &str, new: &str) {
+        let keys = self.series.iter_mut().flat_map(|it| [&mut it.group, &mut it.variant]);
+        keys.filter(|key| key.label == old).for_each(|key| new.clone_into(&mut key.label));
     }
 
     /// Whether there is nothing to see.

@@ -5,7 +5,7 @@ use fairq_model::VERSION;
 /// A revision, then a digest of some seeded results, which the test below keeps true. It is in
 /// every key, so that builds which share a version number still never share results by mistake.
 /// Raise the revision for a change that the digest misses.
-const REVISION: &str = "0-00000000";
+const REVISION: &str = "1-00000000";
 
 /// What must be equal for two pieces of work to be put together.
 pub(super) fn identity() -> String {
@@ -53,9 +53,12 @@ mod tests {
             }
         }
         let found = &digest(&[text.as_bytes()])[..8];
+        let (number, _) = super::REVISION.split_once('-').unwrap();
         assert!(
             super::REVISION.ends_with(found),
-            "results have changed: end REVISION with {found}, so that stored work is done again"
+            "results have changed, so stored work must be done again. In {}, write\n\
+             const REVISION: &str = \"{number}-{found}\";",
+            file!()
         );
     }
 }

@@ -74,7 +74,11 @@ impl Layout {
         if figure.series.is_none() {
             colours.push(Dimension::Class);
         }
-        let mut panels = free;
+        // A plot that has rows at only one step of an axis must still say which, unless it chose.
+        let is_chosen = |axis| figure.only.iter().any(|(key, _)| grid.axis_of(key) == Some(axis));
+        let swept = grid.axes().filter(|&axis| grid.firsts(axis).len() > 1 && !is_chosen(axis));
+        let lone = swept.map(Dimension::Axis).filter(|it| Some(*it) != over && !free.contains(it));
+        let mut panels: Vec<Dimension> = lone.chain(free.iter().copied()).collect();
         panels.retain(|it| *it != along && !colours.contains(it));
         Self { along, x, over, colours, panels }
     }

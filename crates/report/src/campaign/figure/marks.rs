@@ -68,10 +68,13 @@ impl Drawing<'_, '_> {
                 }),
                 Source::Formula => add(Series::line(colour.clone(), data)),
                 Source::Doubtful => add(Series::rings(colour.clone(), spread(data, MOST_MARKERS))),
-                Source::Simulation if is_named => add(Series::points(colour.clone(), data)),
+                Source::Simulation if is_named || data.len() == 1 => {
+                    add(Series::points(colour.clone(), data));
+                }
                 Source::Simulation => {
                     add(Series::band(colour.clone(), data.clone()));
-                    add(Series::points(colour.clone(), spread(data, MOST_MARKERS)));
+                    let marked = spread(data, MOST_MARKERS).into_iter().map(Datum::bare);
+                    add(Series::points(colour.clone(), marked));
                 }
             }
         }

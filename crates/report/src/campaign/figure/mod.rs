@@ -71,6 +71,7 @@ impl<'a, 'b> Drawing<'a, 'b> {
             let mut plot = Plot::new(&title, x.clone(), y.clone()).at(&setting);
             self.add_series(&mut plot, samples, &colours, &names);
             self.add_curves(&mut plot, samples, &names);
+            self.figure.legend.iter().for_each(|(old, new)| plot.relabel(old, new));
             plot
         };
         let mut plots: Vec<Plot> = shown.iter().map(plot).filter(|it| !it.is_empty()).collect();
