@@ -87,8 +87,9 @@ impl Estimate {
             let Interval { low, high } = opposite.probability_interval(confidence);
             return Interval { low: 1.0 - high, high: 1.0 - low };
         }
-        // A count of clusters of rare events is skewed by about this much.
-        let Interval { low, high } = self.interval_above_zero(confidence, 3.0);
+        // The time that a queue spends above a high level has a ratio of 3. A sample that met no
+        // long excursion also understates its error, for which the coverage study asks one more.
+        let Interval { low, high } = self.interval_above_zero(confidence, 4.0);
         Interval { low, high: high.min(1.0) }
     }
 

@@ -113,7 +113,8 @@ fn study(Cell { name, stop, mut scenario, .. }: Cell, seeds: u64) -> bool {
             is_fine &= is_acceptable;
             (figure, measured.iter().any(|m| m.row.method.starts_with("controlled")))
         });
-        if controlled.1 { format!("{} / {}", plain.0, controlled.0) } else { plain.0 }
+        let differ = controlled.1 || controlled.0 != plain.0;
+        if differ { format!("{} / {}", plain.0, controlled.0) } else { plain.0 }
     });
     let columns = columns.collect::<Vec<_>>().join(" | ");
     match stop {

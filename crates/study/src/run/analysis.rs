@@ -11,12 +11,15 @@ use super::sample::Sample;
 use super::trust::{Outlook, Trust};
 use super::{Measured, Quantity};
 
-/// A probability rests on `(value / standard error)^2` independent events, in effect.
-const LEAST_EVENTS: f64 = 10.0;
+/// A probability rests on `(value / standard error)^2` independent events, in effect. A higher bar
+/// would warn of the runs that met a long excursion, which are the ones that cover.
+const LEAST_EVENTS: f64 = 5.0;
 /// Further out than this many, the workload is too poor a linear guide to the tail.
 const LEAST_EVENTS_FOR_CONTROLS: f64 = 100.0;
-/// Controls are kept only if they shorten the interval to this fraction.
+/// Controls are kept if they shorten the interval to this fraction,
 const WORTHWHILE: f64 = 0.9;
+/// or if they move the value by this many of its plain standard errors.
+const TELLING: f64 = 0.75;
 
 pub(super) struct Analysis<'a> {
     scenario: &'a Scenario,
@@ -183,14 +186,18 @@ impl<'a> Analysis<'a> {
             {
                 (plain, without_controls(ECHO))
             }
-            Some(better)
-                if better.interval.half_width() < WORTHWHILE * plain.interval.half_width() =>
-            {
-                (better, "controlled".to_owned())
-            }
+            Some(better) if is_better(&better, &plain) => (better, "controlled".to_owned()),
             _ => (plain, "plain".to_owned()),
         }
     }
+}
+
+/// Length alone would choose badly: a run that met no long busy period has a short plain interval
+/// that lies too low, and it is the controls that show it.
+fn is_better(controlled: &Answer, plain: &Answer) -> bool {
+    let shift = (controlled.estimate.value - plain.estimate.value).abs();
+    controlled.interval.half_width() < WORTHWHILE * plain.interval.half_width()
+        || shift > TELLING * plain.estimate.standard_error()
 }
 
 const ECHO: &str = "they would only echo a formula";

@@ -11,6 +11,8 @@ use super::sample::Sample;
 
 /// Sums are good to this fraction, so no interval is narrower.
 pub(super) const ROUNDING: f64 = 1e-9;
+/// With fewer jobs beyond a quantile, the few largest decide its interval.
+const LEAST_BEYOND: f64 = 20.0;
 
 /// One estimator's answer.
 pub(super) struct Answer {
@@ -111,7 +113,7 @@ impl<'a> Answers<'a> {
         let answer = Answer {
             estimate: found.estimate,
             interval: found.interval,
-            events: events.min(beyond),
+            events: if beyond < LEAST_BEYOND { 0.0 } else { events.min(beyond) },
         };
         answer.estimate.standard_error().is_finite().then_some(answer)
     }

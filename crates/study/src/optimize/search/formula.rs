@@ -49,7 +49,10 @@ pub(super) fn search(
 fn tidied(terrain: &Terrain, best: Spot) -> Result<Spot, Stop> {
     let allowance = if terrain.cost.is_flat { 100.0 * TIDINESS } else { TIDINESS };
     let will_do = |spot: &Spot| match best.is_feasible() {
-        true => spot.is_feasible() && spot.heights[0] <= best.heights[0] + allowance,
+        // Not even a rounding above a target, which a script that compares them would see.
+        true => {
+            spot.worst() <= best.worst().max(0.0) && spot.heights[0] <= best.heights[0] + allowance
+        }
         false => spot.worst() <= best.worst() + TIDINESS,
     };
     let mut tried = Vec::new();
