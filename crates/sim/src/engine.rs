@@ -3,8 +3,6 @@
 //! There is no event list: the next event is either the next arrival or the policy's next
 //! completion. The loop works with durations, so rounding errors do not grow with the clock.
 
-use std::hint::select_unpredictable;
-
 use crate::{Completion, Job, Now, Policy};
 
 /// A job as its source hands it over.
@@ -88,13 +86,11 @@ impl<P: Policy> Engine<P> {
 impl<P: Policy, O: Observer> Serve<O> for Engine<P> {
     fn feed(&mut self, arrivals: &[Arrival], slack: f64, observer: &mut O) {
         for arrival in arrivals {
-            // The source has restarted the clock, so rounding must not leave a job behind.
-            let gap = f64::from_bits(select_unpredictable(
-                arrival.starts_afresh(),
-                f64::INFINITY.to_bits(),
-                arrival.gap.to_bits(),
-            ));
-            if gap > slack {
+            let gap = arrival.gap;
+            if arrival.starts_afresh() {
+                // The source has restarted the clock, so rounding must not leave a job behind.
+                self.advance(f64::INFINITY, 0.0, observer);
+            } else if gap > slack {
                 self.advance(gap, slack, observer);
             } else if gap > 0.0 {
                 self.advance_strictly(gap, observer);

@@ -17,11 +17,38 @@ fn histogram_bits(classes: usize) -> u32 {
     }
 }
 
+/// Below this a size has underflowed, and its slowdown would overflow.
+const LEAST_SIZE: f64 = 1e-200;
+
 /// A class's tally, and how many of its jobs are present.
 #[derive(Clone)]
 struct Class {
     present: f64,
     tally: ClassTally,
+    lone: Lone,
+}
+
+/// Sums over the jobs that had a busy period to themselves. All their other sums follow from these.
+#[derive(Clone, Copy, Default)]
+struct Lone {
+    jobs: u64,
+    size: f64,
+    size_squared: f64,
+}
+
+impl Lone {
+    fn add_to(self, ClassTally { sums, occupancy, slowdowns, .. }: &mut ClassTally) {
+        sums.jobs += self.jobs as f64;
+        sums.size += self.size;
+        sums.size_squared += self.size_squared;
+        sums.sojourn += self.size;
+        sums.sojourn_squared += self.size_squared;
+        sums.work_area += 0.5 * self.size_squared;
+        sums.slowdown += self.jobs as f64;
+        slowdowns.add_many(1.0, self.jobs);
+        occupancy.area += self.size;
+        occupancy.area_squared += self.size;
+    }
 }
 
 pub(crate) struct Meter<'a> {
@@ -54,7 +81,7 @@ impl<'a> Meter<'a> {
             gauges,
             has_gauges: !gauges.is_empty(),
             waits: gauges.waits,
-            classes: vec![Class { present: 0.0, tally }; classes],
+            classes: vec![Class { present: 0.0, tally, lone: Lone::default() }; classes],
             present: 0.0,
             tally: Tally { classes: Vec::new(), occupancy, time: 0.0, cycles: 0, dropped: 0 },
         }
@@ -69,7 +96,9 @@ impl<'a> Meter<'a> {
             let next_starts = arrivals.get(place + 1).is_some_and(Arrival::starts_afresh);
             // Both are written and one is kept, which costs less than a mispredicted branch.
             (arrivals[place - lone], alone[lone]) = (arrival, arrival.job);
-            lone += usize::from(sifts & arrival.starts_afresh() & next_starts);
+            lone += usize::from(
+                sifts & arrival.starts_afresh() & next_starts & (arrival.job.size > LEAST_SIZE),
+            );
             cycles += u64::from(arrival.starts_afresh());
             time += arrival.gap;
         }
@@ -81,28 +110,28 @@ impl<'a> Meter<'a> {
 
     #[inline(always)]
     fn pass_alone(&mut self, job: Job) {
-        let (class, all) = (&mut self.classes[job.class()].tally, &mut self.tally.occupancy);
-        class.sums.jobs += 1.0;
-        class.sums.size += job.size;
-        class.occupancy.area += job.size;
-        class.occupancy.area_squared += job.size;
-        all.area_squared += job.size;
-        record(class, &Completion::uninterrupted(job, 0.0), job.size);
+        let Class { tally, lone, .. } = &mut self.classes[job.class()];
+        lone.jobs += 1;
+        lone.size += job.size;
+        lone.size_squared += job.size * job.size;
+        tally.sojourns.add(job.size);
         if self.has_gauges {
-            self.gauges.depart(class, job, job.size, 0.0);
-            self.gauges.pass_alone(class, all, job.size);
+            self.gauges.depart(tally, job, job.size, 0.0);
+            self.gauges.pass_alone(tally, &mut self.tally.occupancy, job.size);
         }
     }
 
     /// The tally, once the system is empty.
     pub fn finish(mut self) -> Tally {
         let Tally { classes, occupancy, time, .. } = &mut self.tally;
-        classes.extend(self.classes.into_iter().map(|class| class.tally));
-        for class in classes.iter_mut() {
-            occupancy.area += class.occupancy.area;
-            if class.sums.work_area.is_nan() {
-                class.sums.work_area = 0.0;
+        for Class { mut tally, lone, .. } in self.classes {
+            lone.add_to(&mut tally);
+            occupancy.area += tally.occupancy.area;
+            occupancy.area_squared += lone.size;
+            if tally.sums.work_area.is_nan() {
+                tally.sums.work_area = 0.0;
             }
+            classes.push(tally);
         }
         if self.gauges.counts.first() == Some(&0.0) {
             // So far this holds minus the time spent away from 0.
@@ -118,7 +147,7 @@ impl<'a> Meter<'a> {
     /// no memory of the last event, and keeps its digits as the clock restarts each busy period.
     #[inline(always)]
     fn count(&mut self, class: usize, step: f64, clock: f64) -> &mut ClassTally {
-        let Class { present, tally } = &mut self.classes[class];
+        let Class { present, tally, .. } = &mut self.classes[class];
         let (own, all) = (*present, self.present);
         (*present, self.present) = (own + step, all + step);
         tally.occupancy.area -= step * clock;
@@ -139,8 +168,7 @@ fn record(class: &mut ClassTally, &Completion { job, work_area, .. }: &Completio
     class.sums.size_squared += job.size * job.size;
     class.sums.work_area += work_area;
     class.sojourns.add(sojourn);
-    // Below this a size has underflowed, and the slowdown would overflow.
-    if job.size > 1e-200 {
+    if job.size > LEAST_SIZE {
         let slowdown = sojourn / job.size;
         class.sums.slowdown += slowdown;
         class.slowdowns.add(slowdown);

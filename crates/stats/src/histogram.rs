@@ -41,7 +41,7 @@ impl Histogram {
         let offset = self.offset(value);
         match self.counts.get_mut(offset) {
             Some(count) => *count += 1,
-            None => self.add_outside(value),
+            None => self.add_many(value, 1),
         }
     }
 
@@ -52,19 +52,20 @@ impl Histogram {
         let offset = select_unpredictable(positive, self.offset(value), 0);
         match self.counts.get_mut(offset) {
             Some(count) => *count += u64::from(positive),
-            None => self.add_outside(value),
+            None => self.add_many(value, 1),
         }
     }
 
+    /// Counts `value` this many `times`. It is the slow way, which makes room if need be.
     #[cold]
     #[inline(never)]
-    fn add_outside(&mut self, value: f64) {
-        if value > 0.0 {
+    pub fn add_many(&mut self, value: f64, times: u64) {
+        if value > 0.0 && times > 0 {
             let bucket = self.bucket(value);
             // Whole doublings at a time, so that growth is rare.
             let mask = (1 << (MANTISSA_BITS - self.shift)) - 1;
             self.cover((bucket & !mask).max(1), (bucket | mask) + 1);
-            self.counts[bucket.max(1) - self.first] += 1;
+            self.counts[bucket.max(1) - self.first] += times;
         }
     }
 

@@ -29,6 +29,14 @@ fn class(cdf: &str, interpolation: &str, weight: f64, rate: f64) -> Value {
     json!({ "name": cdf, "weight": weight, "arrival_rate": rate, "size": size })
 }
 
+/// Two classes on 10 Gbit/s, as `s.json`.
+fn link() -> Sandbox {
+    let classes =
+        [class("web-search", "linear", 4.0, 220.0), class("data-mining", "linear", 1.0, 30.0)];
+    let scenario = json!({ "policy": "dps", "capacity": 10e9 / 8.0, "class": classes });
+    Sandbox::new().with("s.json", &scenario.to_string())
+}
+
 const TOKENS: &str = "ContextTokens + GeneratedTokens";
 
 /// The expected means agree with Ciw 3.2.7.
@@ -87,10 +95,7 @@ fn the_means_of_four_cdfs() {
 #[test]
 #[ignore = "needs the public data"]
 fn web_search_and_data_mining_share_a_10_gbit_link() {
-    let classes =
-        [class("web-search", "linear", 4.0, 220.0), class("data-mining", "linear", 1.0, 30.0)];
-    let scenario = json!({ "policy": "ps", "capacity": 10e9 / 8.0, "class": classes });
-    let sandbox = Sandbox::new().with("s.json", &scenario.to_string());
+    let sandbox = link();
     let workload = row(&sandbox.json("solve s.json"), "all", "mean_workload")["value"].as_f64();
     let [dps, gps, dros, wfq] = ["dps", "gps", "dros", "wfq"].map(|policy| {
         let flags = "--jobs 4e6 --confidence 0.99999 --estimator plain";
@@ -100,4 +105,18 @@ fn web_search_and_data_mining_share_a_10_gbit_link() {
     });
     // Without preemption, searches wait for whole transfers of up to a gigabyte.
     assert!(5.0 * dps.max(gps) < dros.min(wfq), "{dps} {gps} {dros} {wfq}");
+}
+
+/// Two intervals at 99.999%, so about 1 seed in 50,000 fails a correct program.
+#[test]
+#[ignore = "needs the public data"]
+fn the_numerical_means_on_the_link_lie_inside_the_simulated_intervals() {
+    let sandbox = link();
+    let solved = sandbox.json("solve s.json");
+    let simulated = sandbox.json("run s.json --jobs 2e7 --confidence 0.99999");
+    for class in ["web-search", "data-mining"] {
+        let formula = row(&solved, class, "mean_sojourn");
+        assert_eq!(formula["kind"], "numerical");
+        assert_holds(row(&simulated, class, "mean_sojourn"), formula["value"].as_f64().unwrap());
+    }
 }
