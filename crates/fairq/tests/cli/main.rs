@@ -2,6 +2,7 @@
 
 mod browser;
 mod campaign;
+mod docs;
 mod errors;
 mod examples;
 mod files;
