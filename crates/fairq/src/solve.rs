@@ -1,10 +1,11 @@
 //! Formulas for a scenario, or for each point of a sweep.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use fairq_analytic::{SolveError, SolveOptions};
 use fairq_input::{Document, InputError, Point};
-use fairq_model::{Metric, Monitor, Results, Scenario, Warning};
+use fairq_model::{Measure, Metric, Monitor, Results, Scenario, Warning};
 use fairq_report::{PointResults, Sweep};
 use rayon::prelude::*;
 
@@ -18,12 +19,31 @@ pub fn solve(
 ) -> Result<Results, SolveError> {
     let mut results = fairq_analytic::solve(scenario, options, monitor)?;
     let is_open = options.method.is_none() && options.only.is_none();
-    if is_open && results.rows.iter().all(|row| row.metric != Metric::MeanSojourn) {
-        let message =
-            "No formula gives the mean sojourn times here. `fairq run` simulates any scenario.";
+    let is_missing = |metric: &Metric| results.rows.iter().all(|row| row.metric != *metric);
+    let missing = asked_for(&scenario.measure).into_iter().filter(is_missing);
+    let missing: Vec<&str> = missing.map(Metric::name).collect();
+    if is_open && !missing.is_empty() {
+        let message = format!(
+            "No formula gives {} here. `fairq run` simulates any scenario.",
+            missing.join(", ")
+        );
         results.warnings.push(Warning::new("no-formula", message));
     }
     Ok(results)
+}
+
+/// The metrics whose absence would be a surprise.
+fn asked_for(measure: &Measure) -> BTreeSet<Metric> {
+    let has_levels = measure.quantiles.as_ref().is_some_and(|levels| !levels.is_empty());
+    let listed = [
+        (Metric::MeanSojourn, true),
+        (Metric::SojournQuantile, has_levels),
+        (Metric::SojournTail, !measure.tail_at.is_empty()),
+        (Metric::ConditionalSojourn, !measure.sizes.is_empty()),
+        (Metric::NumberProbability, !measure.numbers.is_empty()),
+    ];
+    let listed = listed.into_iter().filter_map(|(metric, is_listed)| is_listed.then_some(metric));
+    listed.chain(measure.metrics.iter().copied()).collect()
 }
 
 /// As [`solve`], at each point of the sweep of `document`.

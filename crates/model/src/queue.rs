@@ -10,7 +10,7 @@ use crate::{ALL, Discipline, Distribution, Invalid, Law, MAX_CLASSES, Schedule, 
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Arrivals {
-    /// A Poisson process of this rate.
+    /// A Poisson process of this rate. At 0, formulas give what one job of the class would meet.
     Poisson(f64),
     /// Independent gaps with this distribution.
     Renewal(Distribution),
@@ -58,6 +58,11 @@ impl Class {
         }
     }
 
+    /// Whether its jobs ever arrive.
+    pub fn arrives(&self) -> bool {
+        self.arrival_rate() > 0.0
+    }
+
     /// Whether arrivals are Poisson, however they were written.
     pub fn is_poisson(&self) -> bool {
         match &self.arrivals {
@@ -79,7 +84,8 @@ impl Class {
             return Err(Invalid::new("name", cause, "give the class another name"));
         }
         not_negative("cost", self.cost)?;
-        positive("arrival_rate", self.arrival_rate())
+        not_negative("arrival_rate", self.arrival_rate())?;
+        if self.arrives() { positive("arrival_rate", self.arrival_rate()) } else { Ok(()) }
     }
 }
 
@@ -162,6 +168,10 @@ fn check_classes(classes: &[Class]) -> Result<(), Invalid> {
             let cause = format!("two classes are named `{}`", class.name);
             return Err(Invalid::new("name", cause, "rename one of them").in_class(index));
         }
+    }
+    if !classes.iter().any(Class::arrives) {
+        let remedy = "give some class an `arrival_rate` above 0";
+        return Err(Invalid::new("arrival_rate", "no job ever arrives", remedy).in_class(0));
     }
     Ok(())
 }

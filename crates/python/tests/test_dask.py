@@ -127,9 +127,11 @@ def test_ctrl_c_withdraws_the_tasks(client, sweep):
 
 
 def test_a_closed_client_is_an_error_and_not_a_hang(client, sweep):
-    with Client(client.scheduler.address, set_as_default=False) as other:
-        with pytest.raises(fairq.Error, match="run it again"):
-            fairq.campaign(sweep, "out", client=other, progress=lambda _: other.close())
+    with (
+        Client(client.scheduler.address, set_as_default=False) as other,
+        pytest.raises(fairq.Error, match="run it again"),
+    ):
+        fairq.campaign(sweep, "out", client=other, progress=lambda _: other.close())
 
 
 def test_a_worker_of_another_version_is_refused(client, sweep):

@@ -2,7 +2,7 @@
 
 use fairq_model::{Measure, Metric};
 
-use crate::{ClassTally, Job, Occupancy};
+use crate::{Band, ClassTally, Job, Occupancy};
 
 /// Each list ascends, and is in units of time.
 #[derive(Debug, Clone, Default)]
@@ -10,8 +10,8 @@ pub(crate) struct Gauges {
     pub times: Vec<f64>,
     pub counts: Vec<f64>,
     pub sizes: Vec<f64>,
-    /// For each class, the sizes that stand for each of `sizes`, where the policy needs a band.
-    pub bands: Vec<Vec<(f64, f64)>>,
+    /// For each of `sizes`, the band of each class, where the policy needs them.
+    pub bands: Vec<Vec<Band>>,
     /// False if every job is served from its arrival.
     pub waits: bool,
     /// Whether a job that is alone from start to end may bypass the policy.
@@ -52,12 +52,12 @@ impl Gauges {
     pub fn depart(&self, class: &mut ClassTally, job: Job, sojourn: f64, wait: f64) {
         class.sojourns_past[self.times.partition_point(|&time| time < sojourn)] += 1.0;
         class.waits_past[self.times.partition_point(|&time| time < wait)] += 1.0;
-        let bands = self.bands.get(job.class()).into_iter().flatten().zip(&self.sizes);
-        for ([time, jobs], (&(low, high), size)) in class.conditional.iter_mut().zip(bands) {
-            if (low..=high).contains(&job.size) {
+        let bands = self.bands.iter().map(|bands| bands[job.class()]).zip(&self.sizes);
+        for ([time, jobs], (band, &size)) in class.conditional.iter_mut().zip(bands) {
+            if band.holds(size, job.size) {
                 *time += sojourn;
-                // Counting each job by its size takes out the band's first-order bias.
-                *jobs += if low < high { job.size / size } else { 1.0 };
+                // Counting each job by its size is unbiased if sojourns are in proportion to it.
+                *jobs += if band.half_width > 0.0 { job.size / size } else { 1.0 };
             }
         }
     }

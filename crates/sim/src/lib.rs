@@ -3,6 +3,7 @@
 //! Jobs come from a random source or a trace, a [`Policy`] decides who is served, and an observer
 //! sees each event. Inside this crate the capacity is 1: a job's size is its service time.
 
+mod band;
 mod engine;
 mod gauges;
 mod meter;
@@ -16,6 +17,7 @@ mod source;
 mod tally;
 mod warm_up;
 
+pub use band::Band;
 pub use policy::{Completion, Job, Now, Policy};
 pub use random::Random;
 pub use replay::{Replayed, Served, replay};

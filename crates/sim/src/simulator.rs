@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fairq_model::{Discipline, Distribution, Interrupted, Queue, Scenario, Schedule};
+use fairq_model::{Discipline, Interrupted, Queue, Scenario, Schedule};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{Arrival, Engine, Serve};
@@ -12,7 +12,7 @@ use crate::policies::{self, Arithmetic, Audited};
 use crate::random::Purpose;
 use crate::source::{Source, Traffic};
 use crate::warm_up::warm_up_jobs;
-use crate::{Job, Policy, Random, Tally};
+use crate::{Band, Job, Policy, Random, Tally};
 
 /// Jobs drawn at a time: few enough to stay in the first-level cache.
 const BLOCK: usize = 256;
@@ -37,7 +37,7 @@ pub enum Conditioning {
     Attained,
     /// It is the mean wait, which does not depend on a job's own size, plus the service time.
     Wait,
-    /// The policy looks at sizes, so only jobs within [`Simulator::BAND`] of that size count.
+    /// The policy looks at sizes, so only the jobs in a [`Band`] around that size count.
     Band,
 }
 
@@ -60,9 +60,6 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    /// The relative half-width of a size band.
-    pub const BAND: f64 = 0.02;
-
     /// Under the scenario's policy.
     pub fn new(scenario: &Scenario) -> Self {
         Self::prepare(scenario, None)
@@ -101,9 +98,9 @@ impl Simulator {
         simulator.gauges.sifts = simulator.custom.is_none();
         simulator.gauges.waits =
             simulator.discipline().is_none_or(|policy| !serves_at_once(policy));
-        if simulator.conditioning() == Conditioning::Band && !simulator.gauges.sizes.is_empty() {
-            let bands = |class| bands(&queue.service_time(class), &simulator.gauges.sizes);
-            simulator.gauges.bands = (0..queue.classes().len()).map(bands).collect();
+        if simulator.conditioning() == Conditioning::Band {
+            let sizes = simulator.gauges.sizes.iter();
+            simulator.gauges.bands = sizes.map(|&size| Band::around(size, queue)).collect();
         }
         simulator
     }
@@ -120,6 +117,11 @@ impl Simulator {
             Some(policy) if policy.is_non_preemptive() => Conditioning::Wait,
             Some(_) => Conditioning::Attained,
         }
+    }
+
+    /// The band of `class` around the `point`-th size, under [`Conditioning::Band`].
+    pub fn band(&self, class: usize, point: usize) -> Option<Band> {
+        Some(self.gauges.bands.get(point)?[class])
     }
 
     /// Simulates `segment`. `advance` is told now and then of the jobs done since, and can stop it.
@@ -209,13 +211,4 @@ fn arithmetic(queue: &Queue) -> Arithmetic {
     }
     let is_ordinary = queue.is_poisson() && most < 1e8 * least && heaviest < 1e5 * lightest;
     if is_ordinary { Arithmetic::Quick } else { Arithmetic::Wide }
-}
-
-/// The service times that stand for each of `sizes`: itself alone where that has a point mass.
-fn bands(service: &Distribution, sizes: &[f64]) -> Vec<(f64, f64)> {
-    let band = |&size: &f64| match service.cdf(size) - service.cdf(size.next_down()) {
-        1e-9.. => (size, size),
-        _ => (size * (1.0 - Simulator::BAND), size * (1.0 + Simulator::BAND)),
-    };
-    sizes.iter().map(band).collect()
 }

@@ -148,3 +148,28 @@ fn a_monitor_can_stop_it() {
     let stopped = solve(&two_classes(Dps), &SolveOptions::default(), &Stop);
     assert!(matches!(stopped, Err(SolveError::Interrupted(_))));
 }
+
+#[test]
+fn no_arrivals_is_the_limit_of_few_under_every_policy_and_method() {
+    let policies = fairq_model::Discipline::ALL.iter().filter(|policy| policy.name() != "lps");
+    for (&policy, size) in policies.flat_map(|p| [(p, exponential(1.0)), (p, constant(2.0))]) {
+        for weight in [0.5, 4.0] {
+            let [none, few] = [0.0, 1e-12].map(|load| {
+                let mut queue =
+                    scenario(policy, &[(load, weight, size.clone()), (0.4, 1.0, exponential(1.0))]);
+                (queue.measure.sizes, queue.measure.tail_at) = (vec![2.0], vec![3.0]);
+                (queue.measure.numbers, queue.measure.quantiles) = (vec![0, 1], Some(vec![0.9]));
+                solve_with(&queue, |_| {})
+            });
+            assert!(none.rows.iter().all(|row| row.value.is_some_and(|x| !x.is_nan())), "{policy}");
+            for row in few.rows.iter().filter(|row| row.kind.is_truth()) {
+                let found = none.row(&row.class, row.metric, row.at).and_then(|row| row.value);
+                let is_close = |x: f64| row.value.is_some_and(|y| (x - y).abs() < 1e-4 * (1.0 + y));
+                assert!(
+                    found == row.value || found.is_some_and(is_close),
+                    "{policy}: {found:?} {row:?}"
+                );
+            }
+        }
+    }
+}

@@ -140,7 +140,11 @@ pub fn policy() -> impl TypedValueParser<Value = Discipline> {
 /// A finite number, which may have underscores.
 pub fn number(text: &str) -> std::result::Result<f64, String> {
     let number = text.trim().replace('_', "").parse().ok().filter(|x: &f64| x.is_finite());
-    number.ok_or_else(|| "write a finite number, like 0.8 or 2e9".to_owned())
+    let remedy = match text.contains('%') {
+        true => "write a fraction, like 0.01 for 1%",
+        false => "write a finite number, like 0.8 or 2e9",
+    };
+    number.ok_or_else(|| remedy.to_owned())
 }
 
 /// A whole number, written like `250`, `1e7` or `10_000_000`.

@@ -190,6 +190,10 @@ impl<'a> Field<'a> {
 
     /// The data file that is named. One that cannot be opened is the fault of this line.
     pub(crate) fn file(self, files: &Files) -> Result<Arc<DataFile>> {
+        if self.text()?.contains(char::is_control) {
+            let cause = "a backslash in this path was read as an escape";
+            return Err(self.error(cause, "write the path with `/`"));
+        }
         files.get(self.text()?).map_err(|error| match error.is_io() {
             true => {
                 let remedy = format!("{}; it is relative to the scenario file", error.remedy());

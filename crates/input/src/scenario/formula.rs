@@ -139,8 +139,8 @@ impl Property {
             (Self::ArrivalRate, None) => queue.arrival_rate(),
             (Self::SizeMoment(order), Some(class)) => classes[class].size.moment(order),
             (Self::SizeMoment(order), None) => {
-                let each =
-                    classes.iter().map(|class| class.arrival_rate() * class.size.moment(order));
+                let arriving = classes.iter().filter(|class| class.arrives());
+                let each = arriving.map(|class| class.arrival_rate() * class.size.moment(order));
                 each.sum::<f64>() / queue.arrival_rate()
             }
         }

@@ -18,7 +18,7 @@ use crate::{InputError, Result};
 use record::Quote;
 
 /// The remedy for a line that is not data.
-pub(crate) const NOT_A_ROW: &str = "correct it or, if the line is not data, start it with `#`";
+pub(crate) const NOT_A_ROW: &str = "correct it or, if the line is not data, start it with `# `";
 
 pub(crate) struct Table<'a> {
     pub(crate) lines: Lines<'a>,

@@ -90,7 +90,8 @@ impl Builder {
             let rows = if count == 1 { "1 row is".into() } else { format!("{count} rows are") };
             let message = format!(
                 "In {name}, {rows} earlier than the row before, first on {unit} {first}. Jobs are served in \
-                 order of time. If the times are gaps between arrivals, add `--gaps`."
+                 order of time. If the times are gaps between arrivals, add `--gaps`; if they pass \
+                 midnight, add the dates."
             );
             self.warnings.push(Warning::new("unsorted", printable(&message)));
         }

@@ -12,15 +12,16 @@ use crate::{Cell, Table, digits};
 pub(super) fn targets(optimum: &Optimum) -> Table {
     let names = ClassNames::of(&optimum.results);
     let has_favoured = optimum.targets.iter().any(|target| target.favoured.is_some());
-    let mut header = vec!["target", "at most"];
+    let mut header = vec!["target", "at most", "verdict"];
     header.extend((!optimum.simulated).then_some("formula"));
-    header.extend(["simulated", "verdict"]);
+    header.push("simulated");
     header.extend(has_favoured.then_some("if favoured"));
     let mut table = Table::new(1, header);
     for TargetResult { row, max, verdict, confirmation, favoured, .. } in &optimum.targets {
-        let mut cells = vec![subject(&names, row).into(), digits::number(*max)];
+        let mut cells =
+            vec![subject(&names, row).into(), digits::number(*max), words(*verdict).into()];
         cells.extend((!optimum.simulated).then(|| cell(row)));
-        cells.extend([cell(confirmation), words(*verdict).into()]);
+        cells.push(cell(confirmation));
         cells.extend(favoured.as_ref().map(cell));
         table.push(cells);
     }

@@ -164,7 +164,7 @@ fn method(optimum: &Optimum) -> String {
     let level = brief(100.0 * optimum.results.confidence.unwrap_or(0.0));
     match (optimum.simulated, optimum.targets.is_empty()) {
         (true, _) => format!(
-            "The search ran on simulations, and kept a margin for their noise. The results are \
+            "The search ran on simulations, and sought a margin for their noise. The results are \
              from a further run with fresh seeds, with {level}% confidence intervals."
         ),
         (false, true) => "The search ran on formulas.".to_owned(),

@@ -6,7 +6,7 @@ use super::axis::Fitted;
 use super::legend::legend;
 use super::style::{BAND_OPACITY, FONT_SIZE, INK, colour, dashes, markers, px, text_width};
 use super::{Datum, Mark, Plot, Series};
-use crate::text::{printable, shorten, width};
+use crate::text::{distinct, printable, shorten, width};
 
 /// Narrow enough for the text to be legible on a phone, or in one column of a paper.
 const WIDTH: f64 = 420.0;
@@ -69,6 +69,9 @@ pub(super) fn svg(plot: &Plot) -> Markup {
     let (legend, height) = legend(&plot.series, frame.bottom + 42.0, WIDTH);
     let mut layers: Vec<&Series> = plot.series.iter().collect();
     layers.sort_by_key(|series| series.mark);
+    let lines = layers.iter().filter(|it| it.mark == Mark::Line && !it.group.is_reference());
+    // A marker at its end tells a line from those of other groups where colour cannot.
+    let marks_lines = distinct(lines.map(|series| &series.group)).len() > 1;
     html! {
         svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (WIDTH) " " (height) }
             width=(WIDTH) height=(height) role="img" fill=(INK)
@@ -79,7 +82,7 @@ pub(super) fn svg(plot: &Plot) -> Markup {
                 text x="12" y=(22 + 18 * index) font-size="14" font-weight="bold" { (line) }
             }
             (axes(plot, &frame))
-            @for series in layers { (draw(series, &frame)) }
+            @for series in layers { (draw(series, &frame, marks_lines)) }
             (legend)
         }
     }
@@ -116,7 +119,7 @@ fn axes(plot: &Plot, frame: &Frame) -> Markup {
     }
 }
 
-fn draw(series: &Series, frame: &Frame) -> Markup {
+fn draw(series: &Series, frame: &Frame, marks_lines: bool) -> Markup {
     let Series { mark, group, variant, data } = series;
     let colour = colour(group);
     let mut places: Vec<_> = data.iter().map(|datum| frame.place(datum)).collect();
@@ -127,7 +130,7 @@ fn draw(series: &Series, frame: &Frame) -> Markup {
         Mark::Line => html! {
             path d=(polyline(&places)) fill="none" stroke=(colour) stroke-width="1.6"
                 stroke-linejoin="round" stroke-dasharray=(dashes(variant)) {}
-            @if !group.is_reference() {
+            @if marks_lines && !group.is_reference() {
                 (markers(group, colour, *mark, &places[places.len() - 1..]))
             }
         },

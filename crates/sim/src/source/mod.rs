@@ -49,7 +49,7 @@ pub(crate) struct Traffic {
 impl Traffic {
     pub fn new(queue: &Queue) -> Self {
         let (mut streams, mut poisson, mut poisson_rate) = (Vec::new(), Vec::new(), 0.0);
-        for (index, class) in queue.classes().iter().enumerate() {
+        for (index, class) in queue.classes().iter().enumerate().filter(|(_, it)| it.arrives()) {
             let jobs = (index, class.arrival_rate(), queue.service_time(index));
             match &class.arrivals {
                 Arrivals::Renewal(gap) if !class.is_poisson() => {

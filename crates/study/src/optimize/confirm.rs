@@ -32,8 +32,7 @@ pub(super) fn confirm(
         pace.expect(2 * jobs);
         simulation.extend(jobs, pace)?;
         pace.advance(jobs);
-        let measured = simulation.measure(&problem.quantities(), scenario.run.confidence);
-        fresh = Reading::new(problem, measured);
+        fresh = Reading::of(problem, &simulation);
     }
     let (reading, mut results) = match is_formula {
         true => (&found.reading, solved(&scenario, &found.reading)),

@@ -6,7 +6,7 @@ use fairq_stats::Estimate;
 use rayon::prelude::*;
 
 use super::pace::Pace;
-use super::problem::{Problem, lean};
+use super::problem::{Problem, Target, lean};
 use crate::{Measured, Quantity, Simulation};
 
 /// Turns the scenario's seed into the search's. The confirmation keeps the scenario's own.
@@ -42,6 +42,20 @@ impl Figure {
         self.row.value == Some(f64::INFINITY)
     }
 
+    /// A tail too rare to estimate is within `target` if the quantile at that probability comes
+    /// before its time.
+    fn bound_by_quantile(&mut self, target: &Target, simulation: &Simulation) {
+        let at = Some(1.0 - target.max);
+        let quantile = Quantity { metric: Metric::SojournQuantile, at, ..target.quantity };
+        let found = simulation.measure(&[quantile], simulation.scenario().run.confidence).remove(0);
+        if found.is_trusted() && found.row.high < target.quantity.at {
+            let row = &mut self.row;
+            (row.low, row.high, row.warning) = (Some(0.0), Some(target.max), None);
+            row.method += "; bounded by a quantile";
+            (self.estimate, self.is_short) = (None, false);
+        }
+    }
+
     /// The upper arm of its interval and its standard error, as fractions of its value.
     pub fn noise(&self) -> Option<(f64, f64)> {
         let value = self.row.value.filter(|&value| value > 0.0)?;
@@ -74,6 +88,18 @@ impl Reading {
         let means = figures.by_ref().take(problem.classes()).collect();
         let overall = figures.next().expect("the mean of all follows those of the classes");
         Self { means, overall, targets: figures.collect() }
+    }
+
+    /// What `simulation` has shown so far.
+    pub fn of(problem: &Problem, simulation: &Simulation) -> Self {
+        let confidence = simulation.scenario().run.confidence;
+        let mut reading = Self::new(problem, simulation.measure(&problem.quantities(), confidence));
+        for (figure, target) in reading.targets.iter_mut().zip(&problem.targets) {
+            if figure.is_short && target.quantity.metric == Metric::SojournTail {
+                figure.bound_by_quantile(target, simulation);
+            }
+        }
+        reading
     }
 
     /// Each quantity once.
@@ -118,7 +144,7 @@ impl Gauge {
                 scenario.run.seed ^= SEARCH_SEED;
                 let mut simulation = Simulation::new(&scenario);
                 simulation.extend(jobs, pace)?;
-                Reading::new(problem, simulation.measure(&quantities, scenario.run.confidence))
+                Reading::of(problem, &simulation)
             }
         };
         pace.advance(self.work());

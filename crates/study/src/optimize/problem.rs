@@ -112,6 +112,10 @@ fn check_queue(document: &Document, queue: &Queue) -> Result<(), InputError> {
             "choose dps, gps, mps, group-ps, dros, wfq, mros or pgps",
         ));
     }
+    if let Some(absent) = queue.classes().iter().find(|class| !class.arrives()) {
+        let cause = format!("`{}` has no arrivals, so it has no share to choose", absent.name);
+        return Err(document.location("class").error(cause, "take it out, or give it a rate"));
+    }
     match queue.classes().len() {
         ..=MOST_CLASSES => Ok(()),
         count => Err(document.location("class").error(

@@ -1,7 +1,8 @@
 //! From the replications' tallies to rows: which estimator to use, and whether to trust it.
 
+use fairq_model::number::brief;
 use fairq_model::{Argument, Estimator, Kind, Metric, Row, Scenario};
-use fairq_sim::{Conditioning, Simulator, Tally};
+use fairq_sim::{Band, Conditioning, Simulator, Tally};
 use fairq_stats::{Design, Interval};
 
 use super::answer::{Answer, Answers, ROUNDING};
@@ -90,12 +91,13 @@ impl<'a> Analysis<'a> {
             row.warning = doubt.map(|doubt| doubt.code().to_owned());
             Measured { row, estimate, doubt }
         };
+        if !quantity.has_arrivals(queue) {
+            return measured(row(Kind::Estimate, "plain"), None, Some(Doubt::NoArrivals));
+        }
         if let Some(doubt) = self.outlook.infinity(queue, quantity) {
-            return measured(
-                row(Kind::Exact, "moment conditions").with_value(f64::INFINITY),
-                None,
-                Some(doubt),
-            );
+            let value = if doubt == Doubt::NoThroughput { 0.0 } else { f64::INFINITY };
+            let row = row(Kind::Exact, "moment conditions").with_value(value);
+            return measured(row, None, Some(doubt));
         }
         if !self.is_measured(answers.sample, quantity) {
             return measured(row(Kind::Estimate, "plain"), None, Some(Doubt::NotMeasured));
@@ -103,21 +105,20 @@ impl<'a> Analysis<'a> {
         let Some(plain) = answers.answer(quantity, &self.plain) else {
             return measured(row(Kind::Estimate, "plain"), None, Some(Doubt::NoSamples));
         };
-        let is_wait = matches!(metric, Metric::MeanWait | Metric::WaitQuantile | Metric::WaitTail);
-        let is_certain = is_wait && self.outlook.never_waits(queue, quantity);
         let doubt = self
             .trust
             .doubt(quantity)
             .or_else(|| self.sample_doubt(answers.sample, quantity, &plain));
-        let (Answer { estimate, mut interval, .. }, mut method) =
+        let (Answer { mut estimate, mut interval, .. }, mut method) =
             self.improve(answers, controlled, quantity, plain);
-        if is_certain {
-            interval = Interval { low: 0.0, high: 0.0 };
+        let certainty = self.outlook.certainty(queue, quantity);
+        if let Some(value) = certainty {
+            (estimate.value, interval) = (value, Interval { low: value, high: value });
         }
-        if metric == Metric::ConditionalSojourn
-            && self.simulator.conditioning() == Conditioning::Band
-        {
-            method += &format!("; size band of {}% each way", 100.0 * Simulator::BAND);
+        if let Some(Band { half_width, bias, .. }) = self.band(answers.sample, quantity) {
+            interval.low *= (1.0 - bias).max(0.0);
+            interval.high *= 1.0 + bias;
+            method += &format!("; size band of {}% each way", brief(100.0 * half_width));
         }
         if self.dropped > 0 {
             method += &format!("; {} warm-up jobs dropped", self.dropped);
@@ -125,7 +126,14 @@ impl<'a> Analysis<'a> {
         let row = row(Kind::Estimate, &method)
             .with_value(estimate.value)
             .with_bounds(interval.low, interval.high);
-        measured(row, Some(estimate), doubt.filter(|_| !is_certain))
+        measured(row, Some(estimate), doubt.filter(|_| certainty.is_none()))
+    }
+
+    fn band(&self, sample: &Sample, quantity: Quantity) -> Option<Band> {
+        let Quantity { class, metric, at } = quantity;
+        let point = sample.position(metric, at).filter(|_| metric == Metric::ConditionalSojourn)?;
+        // There is a row for all jobs only if the classes' sizes, and so their bands, are alike.
+        self.simulator.band(class.unwrap_or(0), point)
     }
 
     fn is_measured(&self, sample: &Sample, quantity: Quantity) -> bool {

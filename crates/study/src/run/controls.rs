@@ -40,8 +40,8 @@ fn control(
 
 impl<'a> Controls<'a> {
     pub fn new(queue: &'a Queue, tallies: &'a [Tally]) -> Self {
-        let squares =
-            queue.classes().iter().map(|class| class.arrival_rate() * class.size.moment(2));
+        let arriving = queue.classes().iter().filter(|class| class.arrives());
+        let squares = arriving.map(|class| class.arrival_rate() * class.size.moment(2));
         let mean_workload =
             squares.sum::<f64>() / queue.capacity().powi(2) / (2.0 * (1.0 - queue.load()));
         let all = 0..queue.classes().len();

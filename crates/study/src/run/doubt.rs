@@ -10,25 +10,27 @@ use super::Quantity;
 pub(super) enum Doubt {
     InfiniteMean,
     InfiniteSlowdown,
+    NoThroughput,
     InfiniteVariance,
     FewCycles,
     FewJobs,
     RareSizes,
     FewTailSamples,
     NoSamples,
+    NoArrivals,
     NotMeasured,
 }
 
 impl Doubt {
     pub fn code(self) -> &'static str {
         match self {
-            Self::InfiniteMean | Self::InfiniteSlowdown => "infinite-mean",
+            Self::InfiniteMean | Self::InfiniteSlowdown | Self::NoThroughput => "infinite-mean",
             Self::InfiniteVariance => "infinite-variance",
             Self::FewCycles => "few-cycles",
             Self::FewJobs => "few-jobs",
             Self::RareSizes => "rare-sizes",
             Self::FewTailSamples => "few-tail-samples",
-            Self::NoSamples => "no-samples",
+            Self::NoSamples | Self::NoArrivals => "no-samples",
             Self::NotMeasured => "not-measured",
         }
     }
@@ -44,9 +46,13 @@ impl Doubt {
                 "The true value is infinite for {rows}: jobs of next to no size can have to wait. \
                  Read slowdown_quantile in its place."
             ),
+            Self::NoThroughput => format!(
+                "The true value is 0 for {rows}, as the mean sojourn is infinite. \
+                 Read slowdown_quantile in its place."
+            ),
             Self::InfiniteVariance => format!(
                 "{distrust}: the sizes or gaps lack the moments that an interval needs, however long \
-                 the run. Prefer quantiles, or use a bounded distribution such as `bounded-pareto`."
+                 the run. Use a bounded distribution such as `bounded-pareto`, or `fairq solve`."
             ),
             Self::FewCycles => format!(
                 "{distrust}: the run has too few busy periods for this load and these sizes. \
@@ -64,6 +70,10 @@ impl Doubt {
             Self::NoSamples => format!(
                 "There is no estimate of {rows}: too few jobs of that class or size were seen. \
                  Raise `jobs`, or ask for a size that jobs of the class can have."
+            ),
+            Self::NoArrivals => format!(
+                "There is no estimate of {rows}: the arrival rate is 0. \
+                 `fairq solve` gives what one such job would meet."
             ),
             Self::NotMeasured => format!(
                 "There is no estimate of {rows}: it is not defined for classes of different sizes \

@@ -4,13 +4,13 @@
 //! `x^(-n (a - 1))`. If that many can overload a class, its wait has that tail too, and its moments
 //! from order `n (a - 1)` on are infinite (for `lps`: Nair, Wierman and Zwart 2010).
 
-use fairq_model::{Discipline, Metric, Queue};
+use fairq_model::{Class, Discipline, Metric, Queue};
 
 use super::Quantity;
 
 /// Whether `quantity` is known to be infinite under the queue's policy.
 pub(super) fn is_infinite(queue: &Queue, heavy: &[usize], quantity: Quantity) -> bool {
-    quantity.classes(queue).any(|class| {
+    quantity.arriving(queue).any(|class| {
         let size = &queue.classes()[class].size;
         let is_held_up = |order| heavy.iter().any(|&other| holds_up(queue, other, class, order));
         match quantity.metric {
@@ -35,9 +35,8 @@ pub(super) fn is_infinite(queue: &Queue, heavy: &[usize], quantity: Quantity) ->
 
 /// The classes whose tails are heavy enough to make some variance infinite.
 pub(super) fn heavy_classes(queue: &Queue) -> Vec<usize> {
-    (0..queue.classes().len())
-        .filter(|&class| queue.classes()[class].size.moment_bound() <= 3.0)
-        .collect()
+    let is_heavy = |class: &Class| class.arrives() && class.size.moment_bound() <= 3.0;
+    (0..queue.classes().len()).filter(|&class| is_heavy(&queue.classes()[class])).collect()
 }
 
 /// Whether even a job of next to no size can have to wait.
@@ -45,7 +44,8 @@ pub(super) fn tiny_jobs_wait(queue: &Queue, class: usize) -> bool {
     match queue.discipline() {
         Discipline::Lps => true,
         Discipline::PreemptivePriority => {
-            (0..queue.classes().len()).any(|other| queue.weight(other) > queue.weight(class))
+            let mut others = queue.classes().iter().enumerate().filter(|(_, it)| it.arrives());
+            others.any(|(other, _)| queue.weight(other) > queue.weight(class))
         }
         policy => policy.is_non_preemptive() || queue.schedule().share(class).limit.is_some(),
     }

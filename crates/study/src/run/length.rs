@@ -30,7 +30,7 @@ impl Goal {
 /// The mean sojourn of each class, which is what `precision` is about.
 pub(super) fn mean_sojourns(queue: &Queue) -> Vec<Quantity> {
     let mean = |class| Quantity { class: Some(class), metric: Metric::MeanSojourn, at: None };
-    (0..queue.classes().len()).map(mean).collect()
+    (0..queue.classes().len()).map(mean).filter(|mean| mean.has_arrivals(queue)).collect()
 }
 
 /// The first length at which to look: a look at a run too short to trust could stop it wrongly.

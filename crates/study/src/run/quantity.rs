@@ -31,4 +31,13 @@ impl Quantity {
     pub(crate) fn classes(&self, queue: &Queue) -> std::ops::Range<usize> {
         self.class.map_or(0..queue.classes().len(), |class| class..class + 1)
     }
+
+    /// Those of its classes whose jobs ever arrive.
+    pub(crate) fn arriving(&self, queue: &Queue) -> impl Iterator<Item = usize> {
+        self.classes(queue).filter(|&class| queue.classes()[class].arrives())
+    }
+
+    pub(crate) fn has_arrivals(&self, queue: &Queue) -> bool {
+        self.arriving(queue).next().is_some()
+    }
 }

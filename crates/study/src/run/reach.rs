@@ -10,6 +10,7 @@ pub(super) const SHORTFALL: f64 = 0.25;
 ///
 /// Each of `classes` is a size law and the number of its jobs.
 pub(super) fn shortfalls(classes: &[(&Distribution, f64)]) -> [f64; 3] {
+    let classes: Vec<_> = classes.iter().copied().filter(|&(_, jobs)| jobs > 0.0).collect();
     let total = |of: &dyn Fn(&Distribution) -> f64| -> f64 {
         classes.iter().map(|(size, jobs)| jobs * of(size)).sum()
     };

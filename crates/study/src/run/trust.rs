@@ -7,6 +7,7 @@ use fairq_model::{Arrivals, Discipline, Metric, Queue};
 use fairq_sim::relaxation_jobs;
 
 use super::Quantity;
+use super::answer::ROUNDING;
 use super::doubt::Doubt;
 use super::existence::{heavy_classes, is_infinite, tiny_jobs_wait};
 use super::reach::{SHORTFALL, misses_small_sizes, shortfalls};
@@ -51,6 +52,7 @@ impl Outlook {
             can_be_held: can_be_held.collect(),
             moment_bound: classes
                 .iter()
+                .filter(|class| class.arrives())
                 .map(|c| c.size.moment_bound())
                 .fold(f64::INFINITY, f64::min),
             gaps_are_wild: classes.iter().any(|class| is_wild(&class.arrivals)),
@@ -59,17 +61,36 @@ impl Outlook {
         }
     }
 
-    /// Why `quantity` is infinite, if it is.
+    /// Why `quantity` is infinite, or is 0 for being divided by what is.
     pub fn infinity(&self, queue: &Queue, quantity: Quantity) -> Option<Doubt> {
         let is_infinite = |heavy| self.discipline.is_some() && is_infinite(queue, heavy, quantity);
         match quantity.metric {
             Metric::MeanSlowdown if is_infinite(&[]) => Some(Doubt::InfiniteSlowdown),
+            Metric::FlowThroughput => {
+                let mean = Quantity { metric: Metric::MeanSojourn, ..quantity };
+                self.infinity(queue, mean).map(|_| Doubt::NoThroughput)
+            }
             _ => is_infinite(&self.heavy).then_some(Doubt::InfiniteMean),
         }
     }
 
+    /// The value of `quantity`, if every job must give the same.
+    pub fn certainty(&self, queue: &Queue, quantity: Quantity) -> Option<f64> {
+        match (quantity.metric, quantity.at) {
+            (Metric::MeanWait | Metric::WaitQuantile | Metric::WaitTail, _) => {
+                self.never_waits(queue, quantity).then_some(0.0)
+            }
+            (Metric::SojournTail, Some(time)) => {
+                let work = time * queue.capacity() * (1.0 + ROUNDING);
+                let takes_longer = |class: usize| queue.classes()[class].size.cdf(work) == 0.0;
+                quantity.arriving(queue).all(takes_longer).then_some(1.0)
+            }
+            _ => None,
+        }
+    }
+
     /// Whether every job is served from its arrival.
-    pub fn never_waits(&self, queue: &Queue, quantity: Quantity) -> bool {
+    fn never_waits(&self, queue: &Queue, quantity: Quantity) -> bool {
         self.discipline.is_some_and(|policy| policy != Discipline::Srpt)
             && !quantity.classes(queue).any(|class| tiny_jobs_wait(queue, class))
     }
@@ -106,7 +127,8 @@ impl<'a> Trust<'a> {
             classes.iter().map(|class| jobs * class.arrival_rate() / rate).collect();
         let sizes: Vec<_> =
             classes.iter().map(|class| &class.size).zip(class_jobs.iter().copied()).collect();
-        let (by_class, overall) = (sizes.chunks(1).map(shortfalls).collect(), shortfalls(&sizes));
+        let by_class = sizes.chunks(1).map(shortfalls).collect();
+        let overall = shortfalls(&sizes);
         Self { queue, outlook, jobs, class_jobs, by_class, overall }
     }
 
@@ -116,7 +138,7 @@ impl<'a> Trust<'a> {
         let (any_power, own_power) = outlook.powers(queue, quantity);
         let own = quantity.class.map_or(&self.overall, |class| &self.by_class[class]);
         let own_jobs = quantity.class.map_or(self.jobs, |class| self.class_jobs[class]);
-        let sizes = || quantity.classes(queue).map(|class| &queue.classes()[class].size);
+        let sizes = || quantity.arriving(queue).map(|class| &queue.classes()[class].size);
         let divides_waits = quantity.metric == Metric::MeanSlowdown
             && !outlook.never_waits(queue, quantity)
             && outlook.discipline != Some(Discipline::Srpt);

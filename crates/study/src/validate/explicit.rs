@@ -2,7 +2,7 @@
 
 use fairq_input::{Against, Check, Expected, Location};
 use fairq_model::number::brief;
-use fairq_model::{ALL, Argument, Monitor, Queue, Row};
+use fairq_model::{ALL, Argument, Class, Metric, Monitor, Queue, Row, Warning};
 use serde_json::{Map, Value};
 
 use super::claim::{Claim, Reference, Span};
@@ -38,7 +38,11 @@ impl Reader<'_> {
     fn add(&mut self, check: &Check) -> Result<()> {
         let classes = match &check.class {
             Some(name) => vec![position(self.queue(), name, &check.location)?],
-            None => (0..self.queue().classes().len()).map(Some).collect(),
+            None => {
+                let classes = self.queue().classes();
+                let is_tested = |&class: &usize| check.is_solved || classes[class].arrives();
+                (0..classes.len()).filter(is_tested).map(Some).collect()
+            }
         };
         let of =
             |class| check.at.iter().map(move |&at| Quantity { class, metric: check.metric, at });
@@ -51,6 +55,17 @@ impl Reader<'_> {
             let cause = format!("`{text}` gives the true value too, so this check cannot fail");
             return Err(check.location.error(cause, "take `using` out, to test it by simulation"));
         }
+        if matches!(source, "formula" | "function") {
+            self.refuse_poles(check, &references)?;
+        }
+        if check.tolerance >= 1.0 {
+            let (given, percent) = (brief(check.tolerance), brief(100.0 * check.tolerance));
+            let message = format!(
+                "`tolerance = {given}` allows an error of {percent}%. It is a fraction: write 0.05 \
+                 for 5%."
+            );
+            self.plan.warnings.push(Warning::new("wide-tolerance", message));
+        }
         for (index, (quantity, reference)) in quantities.into_iter().zip(references).enumerate() {
             let mut rule = Rule::new(self.queue(), quantity);
             (rule.expect, rule.tolerance) = (check.expect, check.tolerance);
@@ -59,6 +74,21 @@ impl Reader<'_> {
             subject.name.clone_from(&check.name);
             let solved = truths.as_ref().map(|rows| rows[index].clone());
             self.plan.add(Claim { subject, quantity, reference, rule, solved });
+        }
+        Ok(())
+    }
+
+    /// An infinite value is skipped, which must not hide a division by zero.
+    fn refuse_poles(&self, check: &Check, references: &[Reference]) -> Result<()> {
+        let is_infinite =
+            |it: &Reference| matches!(it, Reference::Known(s) if s.value.is_infinite());
+        let is_light = |class: &Class| class.size.moment_bound().is_infinite();
+        let is_finite = check.metric != Metric::MeanSlowdown
+            && self.queue().classes().iter().all(|class| is_light(class) && class.is_poisson());
+        if is_finite && references.iter().any(is_infinite) {
+            let (metric, load) = (check.metric, brief(self.queue().load()));
+            let cause = format!("the formula is infinite at load {load}, but `{metric}` is finite");
+            return Err(check.location.error(cause, "look for a division by zero"));
         }
         Ok(())
     }
@@ -130,6 +160,11 @@ impl Reader<'_> {
         if system == 0 && quantities == own {
             let cause = "this compares a quantity with itself";
             return Err(check.location.error(cause, "give `against` a `set`, `metric` or `class`"));
+        }
+        if self.plan.systems[system].queue == *self.queue() && quantities == own {
+            let message = "`against` sets nothing that changes the queue, so a quantity is compared \
+                           with itself. Check its `set`.";
+            self.plan.warnings.push(Warning::new("same-scenario", message));
         }
         if check.is_solved {
             let rows = self.solve(system, None, &quantities, check)?;

@@ -32,6 +32,7 @@ pub(super) fn add(plan: &mut Plan, options: &ValidateOptions, monitor: &dyn Moni
         let reference = Reference::Known(Span::of(&row));
         claims.push(Claim { subject, quantity, reference, rule, solved: None });
     }
+    claims.retain(|claim| claim.quantity.has_arrivals(&scenario.queue));
     claims.sort_by_key(|claim| (claim.quantity.class.unwrap_or(usize::MAX), claim.quantity.metric));
     claims.into_iter().for_each(|claim| plan.add(claim));
     Ok(())

@@ -97,3 +97,10 @@ fn the_confirmation_is_the_run_of_the_scenarios_own_seed() {
     let run = fairq_study::run(&again, &fairq_model::Unwatched).unwrap();
     assert_eq!(run.results.rows, optimum.results.rows);
 }
+
+#[test]
+fn a_tail_that_is_never_reached_meets_its_target() {
+    let scenario = with_targets(queue("dps", &CLASSES), [bound("c0", "sojourn_tail", 500.0, 0.05)]);
+    let optimum = best_with(&scenario, &by(Simulation));
+    assert_eq!((optimum.status, optimum.targets[0].row.value), (Status::Met, Some(0.0)));
+}

@@ -102,6 +102,16 @@ fn the_conditional_sojourn_is_unbiased_at_the_exact_size() {
     assert!(row(&banded, "a", ConditionalSojourn, Some(1.5)).method.contains("size band"));
 }
 
+/// Schrage and Miller's formula. At the largest size the mean is steep and the band one-sided.
+#[test]
+fn a_size_band_holds_at_the_ends_of_the_sizes() {
+    let mut file = two_classes("srpt", 0.8, json!({ "dist": "uniform", "min": 1, "max": 2 }));
+    file["measure"] = json!({ "sizes": [1, 2] });
+    let results = run(&scenario(file, 20_000_000));
+    assert_holds(&results, "all", ConditionalSojourn, Some(1.0), 1.0 + 0.8 / 3.0);
+    assert_holds(&results, "all", ConditionalSojourn, Some(2.0), 18.4107);
+}
+
 #[test]
 fn point_masses_are_found_exactly() {
     let file = json!({ "policy": "ps", "measure": { "quantiles": [0.2], "tail_at": [1.3] }, "load": 0.5,

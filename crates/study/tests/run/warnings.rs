@@ -84,6 +84,37 @@ fn short_runs_and_far_tails_are_warned_of() {
 }
 
 #[test]
+fn what_is_certain_is_not_estimated() {
+    let mut file = two_classes("fcfs", 0.5, pareto(1.5));
+    file["measure"] = json!({ "tail_at": [0, 0.3] });
+    let results = run(&scenario(file, 10_000));
+    assert_eq!(row(&results, "a", FlowThroughput, None).value, Some(0.0));
+    for time in [0.0, 0.3] {
+        let tail = row(&results, "all", SojournTail, Some(time));
+        assert_eq!((tail.low, tail.high, &tail.warning), (Some(1.0), Some(1.0), &None));
+    }
+}
+
+#[test]
+fn a_class_with_no_arrivals_has_no_estimates_and_changes_no_others() {
+    for policy in fairq_model::Discipline::ALL.iter().map(|policy| policy.name()) {
+        let mut file = two_classes(policy, 0.5, exponential(1.0));
+        (file["limit"], file["run"]) = (json!(2), json!({ "precision": 0.05 }));
+        let mut with_absent = file.clone();
+        let absent = json!({ "name": "c", "weight": 9, "arrival_rate": 0, "size": pareto(1.5) });
+        with_absent["class"].as_array_mut().unwrap().push(absent);
+        let [without, with] = [file, with_absent].map(|file| run(&scenario(file, 10_000_000)));
+        let (absent, others): (Vec<_>, Vec<_>) = with.rows.iter().partition(|r| r.class == "c");
+        assert!(absent.iter().all(|row| row.value.is_none() && row.warning.is_some()));
+        for (row, expected) in others.into_iter().zip(&without.rows) {
+            let is_close = row.value == expected.value
+                || (row.value.unwrap() / expected.value.unwrap() - 1.0).abs() < 1e-6;
+            assert!(is_close && row.warning == expected.warning, "{policy}: {row:?} {expected:?}");
+        }
+    }
+}
+
+#[test]
 fn the_ordinary_case_has_no_warning() {
     let file = two_classes("dps", 0.8, exponential(1.0));
     let scenario = Document::from_json(file, ".").unwrap().scenario().unwrap();

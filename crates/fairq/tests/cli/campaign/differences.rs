@@ -46,8 +46,8 @@ fn exact(policy: &str, class: &str) -> f64 {
         "ps" => [2.0 / 0.5, 1.0 / 0.5],
         // Pollaczek and Khinchine.
         "fcfs" => [2.0 + 0.7 / 0.5, 1.0 + 0.7 / 0.5],
-        // Cobham.
-        "priority" => [2.0 + 0.7 / (0.7 * 0.5), 1.0 + 0.7 / 0.7],
+        // Cobham: the waits are 0.7 / (0.7 * 0.5) and 0.7 / 0.7.
+        "priority" => [2.0 + 2.0, 1.0 + 1.0],
         // Fayolle, Mitrani and Iasnogorodski: the sum of rate * weight * (1 - class load) is 2.5.
         "dps" => [4.0 * (1.0 + 0.5 * 0.3 * 2.0 / 2.5), 2.0 * (1.0 - 0.2 * 2.0 / 2.5)],
         other => panic!("{other}"),

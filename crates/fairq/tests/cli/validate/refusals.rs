@@ -10,6 +10,7 @@ fn a_faulty_check_is_refused_at_its_line() {
         ("formula = 'wbe.weight'", "web"),
         ("formula = 'sqrt(load - 1)'", "NaN"),
         ("formula = '0 / 0'", "NaN"),
+        ("formula = 'mean_size / (1 - capacity)'", "division by zero"),
         ("value = nan", "number"),
         ("method = 'product-from'", "product-form"),
         ("method = 'cobham'", "cobham"),
@@ -68,4 +69,14 @@ fn impossible_flags_are_refused() {
         sandbox.refuses(&format!("validate v.toml {flags}"), &[cause]);
     }
     assert_eq!(sandbox.read("v.toml"), mean(RIGHT));
+}
+
+#[test]
+fn a_check_that_can_hardly_fail_gets_a_warning() {
+    for (keys, code) in [
+        (format!("{RIGHT}\ntolerance = 5"), "wide-tolerance"),
+        ("against = { set = { policy = 'ps' } }".to_owned(), "same-scenario"),
+    ] {
+        assert!(checking(&keys).exits(0, "validate v.toml").err.contains(code), "{code}");
+    }
 }

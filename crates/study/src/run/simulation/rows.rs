@@ -2,7 +2,7 @@
 
 use fairq_model::number::brief;
 use fairq_model::{Argument, Kind, Metric, Results, Row, Scenario, Warning};
-use fairq_sim::{Conditioning, Simulator, Tally};
+use fairq_sim::{Conditioning, Tally};
 use fairq_stats::Design;
 
 use super::Simulation;
@@ -74,11 +74,9 @@ impl Simulation {
         if self.simulator.conditioning() == Conditioning::Band
             && !self.scenario.measure.sizes.is_empty()
         {
-            let message = format!(
-                "This policy looks at sizes, so conditional_sojourn comes from a size band: the jobs \
-                 within {}% of each size. Do not rely on it where the mean sojourn jumps or bends sharply.",
-                100.0 * Simulator::BAND
-            );
+            let message = "This policy looks at sizes, so conditional_sojourn comes from a size band: \
+                           the jobs near each size. `method` gives its width, and the interval \
+                           allows for its bias.";
             notes.push(Warning::new("size-band", message));
         }
         notes.extend(zero_size_warning(&self.tallies));
