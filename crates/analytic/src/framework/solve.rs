@@ -2,10 +2,14 @@
 
 use std::cell::Cell;
 
-use fairq_model::{Interrupted, Monitor, Results, Scenario, Skipped, Warning};
+use fairq_model::{Interrupted, Metric, Monitor, Results, Scenario, Skipped, Warning};
 
+use super::findings::Quantity;
 use super::rows::{Entry, rows};
-use super::{Effort, Findings, Method, Problem, Refusal, SolveError, SolveOptions, System, derive};
+use super::{
+    Effort, Findings, Method, Problem, Refusal, SolveError, SolveOptions, System, Value, Whose,
+    derive,
+};
 
 /// Every row that the methods give for `scenario`, and under `skipped` why the others give none.
 ///
@@ -136,8 +140,21 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
+    /// A count or share of a class that has no arrivals.
+    fn if_absent(&self, quantity: Quantity) -> Option<f64> {
+        use Metric::*;
+        let Whose::Class(class) = quantity.whose else { return None };
+        match quantity.metric {
+            _ if self.scenario.queue.classes()[class].arrives() => None,
+            MeanNumber | VarNumber | MeanWorkload | Utilisation => Some(0.0),
+            NumberProbability => Some(f64::from(quantity.at() == Some(0.0))),
+            _ => None,
+        }
+    }
+
     fn record(&mut self, method: &Method, found: &Findings) {
         for (&quantity, &value) in &found.values {
+            let value = self.if_absent(quantity).map_or(value, Value::exact);
             if value.kind.is_truth() {
                 if self.settled.values.contains_key(&quantity) {
                     continue;

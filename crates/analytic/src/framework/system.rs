@@ -1,6 +1,6 @@
 //! The queue as formulas see it.
 
-use fairq_model::{Arrivals, Discipline, Distribution, Law, Queue};
+use fairq_model::{Arrivals, Class, Discipline, Distribution, Law, Queue};
 
 use super::{Outcome, Refusal};
 
@@ -50,11 +50,20 @@ impl JobClass {
     }
 }
 
+/// Many methods get a class's times from its numbers, so a class with no arrivals is given a rate
+/// that is lost in rounding. No rate is that small beside an infinite moment.
+fn rate(class: &Class, queue: &Queue) -> f64 {
+    if class.arrives() || class.size.moment_bound().is_finite() {
+        return class.arrival_rate();
+    }
+    1e-40 * queue.arrival_rate().min(queue.load() * queue.capacity() / class.size.mean())
+}
+
 impl System {
     pub fn of(queue: &Queue) -> Self {
         let classes = queue.classes().iter().enumerate().map(|(index, class)| JobClass {
             name: class.name.clone(),
-            rate: class.arrival_rate(),
+            rate: rate(class, queue),
             gap: match &class.arrivals {
                 Arrivals::Renewal(gap) if !class.is_poisson() => Some(gap.clone()),
                 _ => None,
@@ -62,7 +71,7 @@ impl System {
             size: queue.service_time(index),
             weight: queue.weight(index),
             limit: queue.schedule().share(index).limit,
-            load: queue.class_load(index),
+            load: rate(class, queue) * class.size.mean() / queue.capacity(),
         });
         let mut system = Self {
             policy: queue.discipline(),

@@ -114,6 +114,9 @@ fn every_link_leads_somewhere() {
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
         for (link, _) in text.split("](").skip(1).filter_map(|rest| rest.split_once(')')) {
+            if link.starts_with("https://") {
+                continue;
+            }
             let (file, section) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             assert!(target.exists(), "{}: {link}", page.display());
