@@ -80,16 +80,21 @@ impl Estimate {
         }
     }
 
-    /// The interval for a probability.
-    pub fn probability_interval(&self, confidence: f64) -> Interval {
+    /// The interval for the fraction of `trials` that showed an event. They may be correlated, and
+    /// are infinite for a fraction of time.
+    pub fn probability_interval(&self, confidence: f64, trials: f64) -> Interval {
         if self.value > 0.5 {
             let opposite = Self { value: 1.0 - self.value, ..self.clone().scaled(-1.0) };
-            let Interval { low, high } = opposite.probability_interval(confidence);
+            let Interval { low, high } = opposite.probability_interval(confidence, trials);
             return Interval { low: 1.0 - high, high: 1.0 - low };
         }
-        // The time that a queue spends above a high level has a ratio of 3. A sample that met no
-        // long excursion also understates its error, for which the coverage study asks one more.
-        let Interval { low, high } = self.interval_above_zero(confidence, 4.0);
+        // Events that come singly have a skew ratio of 1, and a queue's time above a high level has 3.
+        // A sample that met no long excursion also understates its error, the more the fewer it met.
+        let error = self.standard_error();
+        let clustered = 3.0 * (1.0 + 3.0 * error / self.value);
+        let single = (self.value * (1.0 - self.value) / trials / (error * error)).min(1.0);
+        let ratio = single + (1.0 - single) * clustered;
+        let Interval { low, high } = self.interval_above_zero(confidence, ratio);
         Interval { low, high: high.min(1.0) }
     }
 

@@ -72,7 +72,7 @@ impl<'a> Quantiles<'a> {
             tail = self.tail(anchor, design);
         }
         let at = |probability| self.value(self.place(shift(anchor, probability, wanted)));
-        let mut bounds = tail.probability_interval(confidence);
+        let mut bounds = tail.probability_interval(confidence, self.total);
         let mut least_high = 0.0;
         if level > 0.5 {
             // A sample's tail ends at its largest value and the true one does not, so the interval

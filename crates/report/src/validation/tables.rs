@@ -46,7 +46,7 @@ fn by_folder(validation: &Validation) -> Vec<(String, Scenarios<'_>)> {
 }
 
 fn totals(of: &str) -> Table {
-    Table::new(1, [of, "checks", "simulated", "meant to differ", "verdict"])
+    Table::new(1, [of, "verdict", "checks", "simulated", "meant to differ"])
 }
 
 fn total(name: String, checks: &[&Checked]) -> [Cell; 5] {
@@ -56,10 +56,10 @@ fn total(name: String, checks: &[&Checked]) -> [Cell; 5] {
     };
     [
         name.into(),
+        words::tally(checks).into(),
         count(|_| true),
         count(|check| check.jobs.is_some()),
         count(|check| check.expect == Expect::Differ),
-        words::tally(checks).into(),
     ]
 }
 

@@ -5,6 +5,7 @@
 mod scenarios;
 mod yardsticks;
 
+use std::collections::HashMap;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -14,6 +15,7 @@ use fairq_study::{ReplaySettings, replay, run};
 use scenarios::{exponential, scenario};
 
 const JOBS: u64 = 5_000_000;
+const ROUNDS: usize = 12;
 
 /// The least of several times, which is the one that other programs disturbed least.
 fn seconds<T>(work: impl Fn() -> T) -> f64 {
@@ -29,40 +31,72 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }
 
-/// Millions of jobs a second, from the scenario to its rows.
-fn rate(mut scenario: Scenario, jobs: u64, threads: usize) -> f64 {
-    scenario.run.jobs = Some(jobs);
-    let simulate = || run(&scenario, &Unwatched).unwrap().results.jobs.unwrap_or(0);
-    on_threads(threads, || simulate() as f64 / seconds(simulate) / 1e6)
+/// Something to time, which gives the jobs that it did.
+struct Entrant {
+    name: String,
+    /// The name of the entrant that it is compared with.
+    yardstick: String,
+    work: Box<dyn Fn() -> u64>,
 }
 
-fn show(name: &str, rate: f64, yardstick: &str, its_rate: f64) {
-    println!("{name:<28} {rate:6.1} M jobs/s  {:5.2} x {yardstick}", rate / its_rate);
+fn entrant(name: &str, yardstick: &str, work: impl Fn() -> u64 + 'static) -> Entrant {
+    Entrant { name: name.into(), yardstick: yardstick.into(), work: Box::new(work) }
+}
+
+/// From the scenario to its rows.
+fn simulation(mut scenario: Scenario, jobs: u64, threads: usize) -> impl Fn() -> u64 {
+    scenario.run.jobs = Some(jobs);
+    move || on_threads(threads, || run(&scenario, &Unwatched).unwrap().results.jobs.unwrap_or(0))
+}
+
+/// Prints each one's best rate. They take turns, so that a slow spell of the machine hits them all.
+fn race(entrants: &[Entrant]) {
+    let mut rates = HashMap::<&str, f64>::new();
+    for Entrant { name, work, .. } in (0..ROUNDS).flat_map(|_| entrants) {
+        let start = Instant::now();
+        let rate = work() as f64 / start.elapsed().as_secs_f64() / 1e6;
+        rates.entry(name).and_modify(|best| *best = best.max(rate)).or_insert(rate);
+    }
+    for Entrant { name, yardstick, .. } in entrants {
+        let (rate, its_rate) = (rates[name.as_str()], rates[yardstick.as_str()]);
+        println!("{name:<24} {rate:6.1} M jobs/s  {:5.2} x {yardstick}", rate / its_rate);
+    }
 }
 
 fn throughput() {
-    let floor = JOBS as f64 / seconds(|| yardsticks::random_numbers(black_box(JOBS))) / 1e6;
-    println!("{:<28} {floor:6.1} M jobs/s", "random numbers only");
-    let [_, dps, _] = [0.5, 0.8, 0.99].map(|load| {
-        let bare = JOBS as f64 / seconds(|| yardsticks::bare_loop(JOBS, black_box(load))) / 1e6;
-        let dps = rate(scenario(Dps, load, exponential(), 2), JOBS, 1);
-        show(&format!("bare loop, load {load}"), bare, "random numbers", floor);
-        show(&format!("dps, load {load}"), dps, "bare loop", bare);
-        dps
-    });
+    let (floor, dps) = ("random numbers only", "dps, load 0.8");
+    let mut entrants = vec![entrant(floor, floor, || {
+        black_box(yardsticks::random_numbers(black_box(JOBS)));
+        JOBS
+    })];
+    for load in [0.5, 0.8, 0.99] {
+        let bare = format!("bare loop, load {load}");
+        entrants.push(entrant(&bare, floor, move || {
+            black_box(yardsticks::bare_loop(JOBS, black_box(load)));
+            JOBS
+        }));
+        let work = simulation(scenario(Dps, load, exponential(), 2), JOBS, 1);
+        entrants.push(entrant(&format!("dps, load {load}"), &bare, work));
+    }
     for policy in [Discipline::Gps, Discipline::Dros, Discipline::Wfq] {
-        show(policy.name(), rate(scenario(policy, 0.8, exponential(), 2), JOBS, 1), "dps", dps);
+        let work = simulation(scenario(policy, 0.8, exponential(), 2), JOBS, 1);
+        entrants.push(entrant(policy.name(), dps, work));
     }
     for (name, size) in scenarios::sizes() {
-        show(&format!("{name} sizes"), rate(scenario(Dps, 0.8, size, 2), JOBS, 1), "dps", dps);
+        let work = simulation(scenario(Dps, 0.8, size, 2), JOBS, 1);
+        entrants.push(entrant(&format!("{name} sizes"), dps, work));
     }
-    show("1,000 classes", rate(scenario(Dps, 0.8, exponential(), 1000), 6 * JOBS, 1), "dps", dps);
+    let work = simulation(scenario(Dps, 0.8, exponential(), 1000), 6 * JOBS, 1);
+    entrants.push(entrant("1,000 classes", dps, work));
+    race(&entrants);
 }
 
 fn threads() {
-    let [one, two] =
-        [1, 2].map(|threads| rate(scenario(Dps, 0.8, exponential(), 2), 6 * JOBS, threads));
-    show("two threads", two, "one", one);
+    let on = |threads| simulation(scenario(Dps, 0.8, exponential(), 2), 4 * JOBS, threads);
+    race(&[
+        entrant("one thread", "one thread", on(1)),
+        entrant("two threads", "one thread", on(2)),
+    ]);
 }
 
 /// The time to a 1% interval on both means, averaged over seeds.

@@ -165,7 +165,7 @@ impl<'a> Analysis<'a> {
             Some(Argument::Count) => plain.estimate.value / (1.0 - self.scenario.queue.load()),
             _ => return None,
         };
-        (plain.events < LEAST_EVENTS || !self.trust.reaches_tail(tail))
+        (plain.events < LEAST_EVENTS || !self.trust.reaches_tail(quantity, tail))
             .then_some(Doubt::FewTailSamples)
     }
 

@@ -59,7 +59,7 @@ impl<'a> Answers<'a> {
             return None;
         }
         if metric.is_probability() {
-            return Some(self.probability(estimate));
+            return Some(self.probability(metric, estimate));
         }
         let Interval { low, high } = estimate.positive_interval(self.confidence);
         let scale = match metric {
@@ -80,9 +80,13 @@ impl<'a> Answers<'a> {
         })
     }
 
-    fn probability(&self, mut estimate: Estimate) -> Answer {
+    fn probability(&self, metric: Metric, mut estimate: Estimate) -> Answer {
         estimate.value = estimate.value.clamp(0.0, 1.0);
-        let Interval { low, high } = estimate.probability_interval(self.confidence);
+        let trials = match metric {
+            Metric::SojournTail | Metric::WaitTail => self.sample.total(|c| c.sums.jobs),
+            _ => f64::INFINITY,
+        };
+        let Interval { low, high } = estimate.probability_interval(self.confidence, trials);
         // Even an event that was never seen could come once in this many busy periods.
         let unseen = (-((1.0 - self.confidence) / 2.0).ln() / self.sample.cycles()).min(1.0);
         let interval = Interval { low: low.min(1.0 - unseen), high: high.max(unseen) };

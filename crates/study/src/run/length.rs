@@ -36,7 +36,7 @@ pub(super) fn mean_sojourns(queue: &Queue) -> Vec<Quantity> {
 /// The first length at which to look: a look at a run too short to trust could stop it wrongly.
 pub(super) fn first_look(queue: &Queue, outlook: &Outlook, precision: f64, budget: u64) -> u64 {
     // Long enough that the default quantiles are usually sampled too, unless speed was asked for.
-    let least = (50.0 / (precision * precision)).min(5e5).max(outlook.least_jobs);
+    let least = (75.0 / (precision * precision)).min(7.5e5).max(outlook.least_jobs);
     let means = mean_sojourns(queue);
     let is_trusted = |&jobs: &f64| {
         let trust = Trust::new(queue, outlook, jobs);

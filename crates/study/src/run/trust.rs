@@ -19,6 +19,8 @@ const CLASS_JOBS: f64 = 200.0;
 /// The fewest independent excursions into a tail; there is about one in each relaxation time that
 /// the queue spends there.
 const EXCURSIONS: f64 = 12.0;
+/// The same for a tail that only a long queue reaches, and a job's own size does not.
+const QUEUE_EXCURSIONS: f64 = 20.0;
 
 /// What the model says of a queue, whatever the length of the run.
 pub(super) struct Outlook {
@@ -163,8 +165,11 @@ impl<'a> Trust<'a> {
     }
 
     /// Whether the queue climbs often enough to where it spends the top `fraction` of its time.
-    pub fn reaches_tail(&self, fraction: f64) -> bool {
-        self.jobs * fraction >= EXCURSIONS * self.outlook.relaxation
+    pub fn reaches_tail(&self, quantity: Quantity, fraction: f64) -> bool {
+        let is_by_size = matches!(quantity.metric, Metric::SojournQuantile | Metric::SojournTail)
+            && !quantity.arriving(self.queue).any(|class| self.outlook.can_be_held[class]);
+        let excursions = if is_by_size { EXCURSIONS } else { QUEUE_EXCURSIONS };
+        self.jobs * fraction >= excursions * self.outlook.relaxation
     }
 
     /// Why control variates cannot be used, if they cannot.

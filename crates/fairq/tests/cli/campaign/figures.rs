@@ -50,6 +50,24 @@ fn a_plot_draws_its_expressions() {
 }
 
 #[test]
+fn a_series_of_keys_that_move_together_is_named_by_each() {
+    let plot = r#"
+        [sweep]
+        "class.web.weight, class.batch.weight" = [[1, 2], [1, 4]]
+        load = [0.2, 0.4]
+        [[plot]]
+        title = "Pairs"
+        only = { class = "web" }
+        series = ["class.web.weight", "class.batch.weight"]
+        legend = { "class.web.weight = 1, class.batch.weight = 4" = "a quarter" }
+    "#;
+    let sandbox = Sandbox::new().with("c.toml", &(crate::support::TWO_CLASSES.to_owned() + plot));
+    sandbox.out("campaign c.toml --out out --jobs 1e4");
+    let text = sandbox.read("out/plots/pairs.svg");
+    assert!(text.contains(">a quarter<") && text.contains("= 1, class.batch.weight = 2<"));
+}
+
+#[test]
 fn a_new_plot_needs_no_simulation_and_a_dropped_one_leaves_no_file() {
     let plot = "[[plot]]\ntitle = \"Waits\"\nmetric = \"mean_wait\"\nseries = [\"policy\"]";
     let sandbox = sweep().with("c.toml", &format!("{SWEEP}{plot}"));

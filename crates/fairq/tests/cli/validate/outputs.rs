@@ -107,5 +107,5 @@ fn folders_are_summed_up_last() {
     let last = table.lines().rev().skip(3).take(2);
     let last: Vec<_> =
         last.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-    assert_eq!(last, ["papers/two 2 - - 2 FAIL", "papers/one 4 4 2 pass"], "{table}");
+    assert_eq!(last, ["papers/two 2 FAIL 2 - -", "papers/one pass 4 4 2"], "{table}");
 }

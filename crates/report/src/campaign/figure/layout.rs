@@ -6,10 +6,10 @@ use fairq_model::Metric;
 use super::super::grid::Grid;
 use super::sample::{Sample, Source};
 use crate::summary::quantity;
-use crate::text::grouped;
+use crate::text::{distinct, grouped};
 
 /// A way in which samples differ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Dimension {
     Axis(usize),
     Class,
@@ -67,7 +67,7 @@ impl Layout {
         let varying = varying(grid, samples);
         let over = figure.largest_over.as_ref().and_then(|name| Dimension::named(grid, name));
         let series = figure.series.iter().flatten().filter_map(|name| Dimension::named(grid, name));
-        let mut colours: Vec<Dimension> = series.collect();
+        let mut colours: Vec<Dimension> = distinct(series);
         let free: Vec<Dimension> =
             varying.into_iter().filter(|it| Some(*it) != over && !colours.contains(it)).collect();
         let (along, x) = horizontal(grid, figure, &free);

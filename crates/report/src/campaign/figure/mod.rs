@@ -89,13 +89,12 @@ impl<'a, 'b> Drawing<'a, 'b> {
 
     fn describe(&self, dimensions: &[Dimension], sample: &Sample) -> String {
         let label = |dimension: &Dimension| {
-            // Of keys that move together, the one that the figure names is enough.
+            // Of keys that move together, those that the figure names are enough.
             let is_on =
                 |key: &&String| self.grid.axis_of(key).map(Dimension::Axis) == Some(*dimension);
-            match self.figure.series.iter().flatten().find(is_on) {
-                Some(key) => self.grid.setting(key, sample.point),
-                None => dimension.label(self.grid, sample),
-            }
+            let named = self.figure.series.iter().flatten().filter(is_on);
+            let named: Vec<_> = named.map(|key| self.grid.setting(key, sample.point)).collect();
+            if named.is_empty() { dimension.label(self.grid, sample) } else { named.join(", ") }
         };
         dimensions.iter().map(label).collect::<Vec<_>>().join(", ")
     }
