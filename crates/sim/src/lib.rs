@@ -16,6 +16,7 @@ mod simulator;
 mod source;
 mod tally;
 mod warm_up;
+mod ziggurat;
 
 pub use band::Band;
 pub use policy::{Completion, Job, Now, Policy};

@@ -1,8 +1,9 @@
 //! Named random streams.
 
 use rand::{Rng, RngExt};
-use rand_distr::{Distribution, Exp1};
 use rand_pcg::Pcg64Dxsm;
+
+use crate::ziggurat::{ZIGGURAT, Ziggurat};
 
 /// What a stream is used for. Policies have their own, so that all of them see the same jobs.
 #[derive(Debug, Clone, Copy)]
@@ -14,7 +15,10 @@ pub(crate) enum Purpose {
 
 /// A reproducible stream of random numbers for a policy's own choices.
 #[derive(Debug, Clone)]
-pub struct Random(pub(crate) Pcg64Dxsm);
+pub struct Random {
+    pub(crate) generator: Pcg64Dxsm,
+    ziggurat: &'static Ziggurat,
+}
 
 /// The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
 fn scramble(word: u64) -> u64 {
@@ -32,20 +36,19 @@ impl Random {
             let start = scramble(purpose as u64 * 4 + lane);
             u128::from(name.iter().fold(start, |hash, &part| scramble(hash ^ part)))
         });
-        Self(Pcg64Dxsm::new(a << 64 | b, c << 64 | d))
+        Self { generator: Pcg64Dxsm::new(a << 64 | b, c << 64 | d), ziggurat: &ZIGGURAT }
     }
 
     /// A uniform number in `[0, 1)`.
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        self.0.random()
+        self.generator.random()
     }
 
     /// An exponential number of mean 1.
     #[inline(always)]
     pub(crate) fn exponential(&mut self) -> f64 {
-        // Through `RngExt::sample` this would not be inlined.
-        Exp1.sample(&mut self.0)
+        self.ziggurat.draw(&mut self.generator)
     }
 
     /// A uniform index below `count`.
@@ -57,7 +60,7 @@ impl Random {
     /// A uniform index below `count`, and the random bits that drawing it left over.
     #[inline]
     pub(crate) fn split(&mut self, count: usize) -> (usize, u64) {
-        let wide = u128::from(self.0.next_u64()) * count as u128;
+        let wide = u128::from(self.generator.next_u64()) * count as u128;
         ((wide >> 64) as usize, wide as u64)
     }
 }

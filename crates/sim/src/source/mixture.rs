@@ -25,6 +25,7 @@ pub(super) struct Mixture {
     choice: Alias,
     components: Vec<Component>,
     samplers: Vec<Sampler>,
+    all_exponential: bool,
     any_exponential: bool,
     any_uniform: bool,
 }
@@ -41,11 +42,24 @@ impl Mixture {
         }
         Self {
             choice: Alias::new(&weights),
+            all_exponential: components.iter().all(|component| component.exponential > 0.0),
             any_exponential: components.iter().any(|component| component.exponential > 0.0),
             any_uniform: components.iter().any(|component| component.uniform > 0.0),
             components,
             samplers,
         }
+    }
+
+    /// Whether [`Mixture::draw_exponential`] will do.
+    pub fn is_exponential(&self) -> bool {
+        self.all_exponential
+    }
+
+    /// As [`Mixture::draw`], with none of the tests for other components.
+    #[inline(always)]
+    pub fn draw_exponential(&self, random: &mut Random) -> (u32, f64) {
+        let component = &self.components[self.choice.draw(random)];
+        (component.class, component.exponential * random.exponential())
     }
 
     /// A class and a size.

@@ -109,16 +109,23 @@ pub(crate) struct Source<'a> {
 impl Source<'_> {
     /// Overwrites `block` with the next arrivals.
     pub fn fill(&mut self, block: &mut [Arrival]) {
-        if self.traffic.is_poisson { self.fill_poisson(block) } else { self.fill_merged(block) }
+        match (self.traffic.is_poisson, self.traffic.streams[0].jobs.is_exponential()) {
+            (true, true) => self.fill_poisson::<true>(block),
+            (true, false) => self.fill_poisson::<false>(block),
+            (false, _) => self.fill_merged(block),
+        }
     }
 
-    fn fill_poisson(&mut self, block: &mut [Arrival]) {
+    fn fill_poisson<const IS_EXPONENTIAL: bool>(&mut self, block: &mut [Arrival]) {
         let Stream { gap, jobs, .. } = &self.traffic.streams[0];
         // Local copies can live in registers.
         let (mut random, mut lindley, mean_gap) = (self.random.clone(), self.lindley, gap.mean());
         for arrival in block {
             let gap = mean_gap * random.exponential();
-            let (class, size) = jobs.draw(&mut random);
+            let (class, size) = match IS_EXPONENTIAL {
+                true => jobs.draw_exponential(&mut random),
+                false => jobs.draw(&mut random),
+            };
             *arrival = lindley.arrive(gap, class, size);
         }
         (self.random, self.lindley) = (random, lindley);

@@ -64,10 +64,10 @@ impl Sampler {
     #[inline]
     pub fn draw(&self, random: &mut Random) -> f64 {
         match self {
-            Self::Gamma(gamma) => random.0.sample(gamma),
+            Self::Gamma(gamma) => random.generator.sample(gamma),
             Self::Weibull { scale, power } => scale * libm::pow(random.exponential(), *power),
             Self::Lognormal(Lognormal { mu, sigma }) => {
-                libm::exp(mu + sigma * random.0.sample::<f64, _>(StandardNormal))
+                libm::exp(mu + sigma * random.generator.sample::<f64, _>(StandardNormal))
             }
             Self::Pareto(Pareto { shape, scale }) => {
                 scale * libm::exp(random.exponential() / shape)

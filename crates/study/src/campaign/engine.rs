@@ -5,7 +5,7 @@ use fairq_model::VERSION;
 /// A revision, then a digest of some seeded results, which the test below keeps true. It is in
 /// every key, so that builds which share a version number still never share results by mistake.
 /// Raise the revision for a change that the digest misses.
-const REVISION: &str = "1-1dbad11f";
+const REVISION: &str = "1-63a0e052";
 
 /// What must be equal for two pieces of work to be put together.
 pub(super) fn identity() -> String {
