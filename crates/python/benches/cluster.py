@@ -30,7 +30,9 @@ def timed(scenario: dict[str, object], client: Client | None) -> tuple[float, by
 
 
 def compare(scenario: dict[str, object], client: Client) -> None:
-    exchange, sent, received = Cluster.exchange, [], []
+    exchange = Cluster.exchange
+    sent: list[int] = []
+    received: list[int] = []
 
     def counting(cluster: Cluster, tasks: list[bytes]) -> list[bytes]:
         results = exchange(cluster, tasks)

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
-from support import command, reports, saved
 
 import fairq
+from support import command, reports, saved
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGKILL")
 

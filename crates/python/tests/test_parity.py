@@ -4,9 +4,9 @@ import json
 import subprocess
 
 import pytest
-from support import INSTALLED, ROOT, command, reports, saved
 
 import fairq
+from support import INSTALLED, ROOT, command, reports, saved
 
 TRACE = ROOT / "configs/trace.csv"
 SWEEP = {"sweep": {"load": [0.3, 0.6, 1.5], "policy": ["dps", "gps"]}}

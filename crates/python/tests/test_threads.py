@@ -7,9 +7,9 @@ import sys
 import threading
 
 import pytest
-from support import INSTALLED, saved
 
 import fairq
+from support import INSTALLED, saved
 
 ENDLESS = {"jobs": 1e15}
 LOAD = {"metric": "utilisation", "class_": "all"}
