@@ -3,8 +3,9 @@
 //! Run it with `cargo run --release --example custom_policy`. The order of service ignores sizes,
 //! so the mean sojourn times are those of `fcfs`, but their variances are far larger.
 
+use fairq::distribution::Exponential;
 use fairq::policy::{Completion, Job, Now, Policy};
-use fairq::{Document, Unwatched, report};
+use fairq::{Arrivals, Class, Discipline, Distribution, Queue, Scenario, Unwatched, report};
 
 #[derive(Default)]
 struct LastComeFirstServed {
@@ -43,8 +44,11 @@ impl Policy for LastComeFirstServed {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let text = include_str!("../scenarios/two-classes.toml");
-    let scenario = Document::from_text("two-classes.toml", text, ".")?.scenario()?;
+    let size = |mean| Distribution::new(Exponential { mean });
+    let batch = Class::new("batch", Arrivals::Poisson(0.2), size(2.0)?);
+    let web = Class::new("web", Arrivals::Poisson(0.4), size(1.0)?);
+    // The queue's own policy is set aside.
+    let scenario = Scenario::new(Queue::builder(Discipline::Fcfs, vec![batch, web]).build()?);
     let run = fairq::run_with(&scenario, |_| LastComeFirstServed::default(), &Unwatched)?;
     print!("{}", report::table(&run.results));
     run.results.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));

@@ -92,12 +92,12 @@
 //!
 //! let replay = fairq::replay(&trace, &ReplaySettings::new(Discipline::Ps), &Unwatched)?;
 //! assert_eq!([replay.jobs[0].sojourn, replay.jobs[1].sojourn], [4.0, 2.0]);
-//! # Ok::<(), fairq::ReplayError>(())
+//! # Ok::<(), fairq::RunError>(())
 //! ```
 //!
 //! # Bring your own policy
 //!
-//! Implement [`policy::Policy`] and call [`run_with`], as `examples/custom_policy.rs` does.
+//! Implement [`policy::Policy`] and call [`run_with`], as the example under [`policy`] does.
 //!
 //! # What you can rely on
 //!
@@ -125,12 +125,16 @@ pub use fairq_model::{
 };
 pub use fairq_report::{PointResults, Sweep};
 pub use fairq_study::{
-    Evaluation, OptimizeOptions, Replay, ReplayError, ReplaySettings, Run, Speed, ValidateOptions,
+    Evaluation, OptimizeOptions, Replay, ReplaySettings, Run, RunError, Speed, ValidateOptions,
     optimize, replay, run, run_with, validate,
 };
 pub use solve::{solve, solve_sweep};
 
 /// What a scheduling policy of your own is written with.
+///
+/// ```no_run
+#[doc = include_str!("../examples/custom_policy.rs")]
+/// ```
 pub mod policy {
     pub use fairq_sim::{Completion, Job, Now, Policy, Random};
 }

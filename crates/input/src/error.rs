@@ -8,8 +8,8 @@ use miette::{Diagnostic, LabeledSpan, SourceCode};
 use crate::Location;
 use crate::text::{Excerpt, printable, quoted};
 
-/// A fault in an input. It displays as `file:line: cause`; a [`Diagnostic`] handler adds the line
-/// itself and the remedy.
+/// A fault in an input. It displays as `file:line: cause`; a miette handler adds the line itself and
+/// the remedy.
 #[derive(Debug, Clone, PartialEq)]
 pub struct InputError(Box<Details>);
 

@@ -115,7 +115,7 @@ impl Schedule {
             None if discipline == Discipline::Lps => Err(Invalid::new(
                 "policy",
                 "`lps` needs one `limit` for all classes together",
-                "add a top-level `limit`, or use `ps` for no limit",
+                "give `limit` beside `policy`, or use `ps` for no limit",
             )),
             _ => Ok(Self { discipline, given: shares, total_limit }),
         }

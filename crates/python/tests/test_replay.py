@@ -94,3 +94,36 @@ def test_a_bad_column_is_named(change, words):
 def test_a_bad_option_is_named(option):
     with pytest.raises(fairq.Error, match=next(iter(option))):
         fairq.replay(JOBS, **{"policy": "mps"} | option)
+
+
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [
+        ({"class_": "user"}, "with `class_`, name one of"),
+        ({"dates": "ymd"}, "^dates: "),
+        ({"time": pd.Series([0, 1])}, "time: this Series is not text"),
+    ],
+)
+def test_errors_name_arguments_and_not_flags(option, words):
+    with pytest.raises(fairq.Error, match=words):
+        fairq.replay(JOBS, "ps", **option)
+
+
+def test_a_flag_keeps_its_value_and_other_text_stays():
+    error = fairq.Error("no file `a--out` or `--out.csv`", "give `--dates dmy`, or add `--gaps`")
+    assert error.message == "no file `a--out` or `--out.csv`"
+    assert error.remedy == "give `dates='dmy'`, or add `gaps=True`"
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_classes_may_be_numbers(kind):
+    results = fairq.replay(JOBS | {"class": [1, 2]}, "dps", weight=kind({2: 3}))
+    assert results.row(2, "mean_sojourn")["value"] == 2
+
+
+def test_times_are_scaled_by_numpy_and_never_repeated():
+    sojourns = fairq.replay(JOBS, "dps", weight={"b": 3}).sojourns
+    assert list(np.asarray(sojourns) * 2) == list(sojourns + np.asarray(sojourns)) == [9, 4]
+    for mistake in (lambda: sojourns * 2, lambda: 2 * sojourns, lambda: sojourns + sojourns):
+        with pytest.raises(TypeError):
+            mistake()

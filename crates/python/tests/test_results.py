@@ -49,8 +49,25 @@ def test_a_sweep_has_a_column_for_each_key():
     assert results.row("inf", "mean_sojourn", point=at)["value"] == pytest.approx(4)
     with pytest.raises(LookupError, match="several points"):
         results.row("inf", "mean_sojourn", point={"load": 0.75})
-    with pytest.raises(LookupError, match="no row"):
+    with pytest.raises(LookupError, match="no row has class='web'; choose from 'inf', 'all'"):
         results.row("web", "mean_sojourn")
+    with pytest.raises(LookupError, match="no row has laod"):
+        results.row("inf", "mean_sojourn", point={"laod": 0.5})
+    assert not frame.warning.str.contains("few", na=False).any()
+
+
+def test_a_point_is_found_in_spite_of_rounding():
+    sweep = {"policy": "ps", "sweep": {"load": [0.1 + 0.2, 0.300001]}}
+    results = fairq.solve(alone({"dist": "deterministic", "value": 1}) | sweep)
+    found = results.row("inf", "mean_sojourn", point={"load": 0.3})
+    assert found["value"] == pytest.approx(1 / 0.7, rel=1e-12)
+
+
+def test_an_unknown_argument_lists_them_all(scenario):
+    with pytest.raises(TypeError, match=r"'target'.* by, .* max_ratio, .* out, "):
+        fairq.optimize(scenario, target=[])
+    with pytest.raises(TypeError, match=r"`shard`.*'2/8'"):
+        fairq.campaign(scenario, shard=(1, 2))
 
 
 def test_a_name_stays_text_in_a_notebook(scenario):

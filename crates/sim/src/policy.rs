@@ -82,7 +82,8 @@ impl Completion {
 /// A rule for sharing the server.
 ///
 /// A policy must conserve work: while any job is present, the server works at its full rate. The
-/// estimators depend on that, and a run panics if it finds otherwise.
+/// estimators depend on that, and a run panics if it finds otherwise, or if a job's wait is
+/// negative or longer than its sojourn.
 ///
 /// At one instant the engine calls [`complete`](Policy::complete) for each job that is done, then
 /// [`admit`](Policy::admit) for each arrival in order, then [`choose`](Policy::choose).

@@ -7,6 +7,6 @@ mod run;
 mod validate;
 
 pub use optimize::{Evaluation, OptimizeOptions, optimize};
-pub use replay::{Replay, ReplayError, ReplaySettings, Speed, replay};
-pub use run::{Measured, Quantity, Run, Simulation, run, run_with};
+pub use replay::{Replay, ReplaySettings, Speed, replay};
+pub use run::{Measured, Quantity, Run, RunError, Simulation, run, run_with};
 pub use validate::{OwnFormula, Question, ValidateOptions, validate};

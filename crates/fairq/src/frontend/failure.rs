@@ -7,7 +7,7 @@ use fairq_analytic::SolveError;
 use fairq_input::InputError;
 use fairq_model::{Interrupted, Invalid};
 use fairq_report::FolderError;
-use fairq_study::ReplayError;
+use fairq_study::RunError;
 use fairq_study::campaign::CampaignError;
 
 /// A place, a cause and a remedy.
@@ -63,12 +63,12 @@ impl From<SolveError> for Failure {
     }
 }
 
-impl From<ReplayError> for Failure {
-    fn from(error: ReplayError) -> Self {
+impl From<RunError> for Failure {
+    fn from(error: RunError) -> Self {
         match error {
-            ReplayError::Interrupted(interrupted) => interrupted.into(),
-            ReplayError::Invalid(invalid) => invalid.into(),
-            other => Self::new("", other.to_string(), "check the trace and the flags"),
+            RunError::Interrupted(interrupted) => interrupted.into(),
+            RunError::Invalid(invalid) => invalid.into(),
+            other => Self::new("", other.to_string(), "check the input and the flags"),
         }
     }
 }

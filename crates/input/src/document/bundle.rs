@@ -20,6 +20,7 @@ pub struct Bundle {
 
 impl Document {
     /// The document with the contents of every data file that it, or any point of it, names.
+    #[doc(hidden)]
     pub fn bundle(&self) -> Result<Bundle> {
         let (mut paths, mut files) = (Vec::new(), BTreeMap::new());
         find_paths("", &self.root, &mut paths);
@@ -32,6 +33,7 @@ impl Document {
     }
 
     /// Rebuilds what [`Document::bundle`] packed. It never opens a file.
+    #[doc(hidden)]
     pub fn from_bundle(bundle: &Bundle) -> Result<Self> {
         Self::new(&bundle.name, Node::from_json(&bundle.scenario, "")?, Files::held(&bundle.files))
     }

@@ -14,6 +14,7 @@ impl Document {
     ///
     /// It covers the contents of data files, not their paths. It ignores the order of keys, how
     /// numbers are spelt, the title and description, and the sweep, checks, targets and plots.
+    #[doc(hidden)]
     pub fn fingerprint(&self) -> String {
         let mut hash = Sha256::new();
         self.feed_table(&self.root, &WITHOUT_EFFECT, &mut hash);

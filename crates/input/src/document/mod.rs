@@ -83,6 +83,7 @@ impl Document {
     }
 
     /// Where a top-level key is written, or else the start of the file.
+    #[doc(hidden)]
     pub fn location(&self, key: &str) -> Location {
         self.root.get(key).unwrap_or(&self.root).location.clone()
     }
@@ -96,6 +97,7 @@ impl Document {
     }
 
     /// As [`Document::set`], but errors about the value name `flag`.
+    #[doc(hidden)]
     pub fn set_from(&mut self, flag: &str, key: &str, value: Json) -> Result<()> {
         let node = Node::from_json(&value, flag)?;
         let path = KeyPath::resolve(key, &node.location, &self.root)?;
@@ -115,16 +117,19 @@ impl Document {
     }
 
     /// The `[[check]]` tables. Under a sweep, take them from each point's document.
+    #[doc(hidden)]
     pub fn checks(&self) -> Result<Vec<Check>> {
         self.read(|root| scenario::checks(root, self))
     }
 
     /// The `[[target]]` tables.
+    #[doc(hidden)]
     pub fn targets(&self) -> Result<Vec<Target>> {
         self.read(scenario::targets)
     }
 
     /// The `[[plot]]` tables.
+    #[doc(hidden)]
     pub fn figures(&self) -> Result<Vec<Figure>> {
         let axes = sweep::axes(&self.root)?;
         let swept: Vec<&str> = axes.iter().flat_map(sweep::Axis::names).collect();
@@ -132,6 +137,7 @@ impl Document {
     }
 
     /// The value of each name that an expression can use.
+    #[doc(hidden)]
     pub fn parameters(&self) -> Result<BTreeMap<String, f64>> {
         let all = Parameters::of(&self.root)?;
         Ok(all.names().filter_map(|name| Some((name.to_owned(), all.get(name)?))).collect())

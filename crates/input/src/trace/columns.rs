@@ -60,7 +60,7 @@ pub fn trace_from_columns(
     };
     for row in 0..length {
         add(row).map_err(|fault| {
-            InputError::new(&format!("{name}, row {row}"), fault.cause, fault.remedy)
+            InputError::new(&format!("{name}, row {row} (from 0)"), fault.cause, fault.remedy)
         })?;
     }
     if builder.end_file(name, "row") { Ok(builder.finish()) } else { Err(super::no_jobs(name)) }

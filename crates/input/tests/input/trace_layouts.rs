@@ -174,6 +174,6 @@ fn columns_in_memory_read_as_a_file_does() {
         trace_from_columns("frame", &columns, &options(json!({"time": "ms / 1000"})))
     };
     assert_eq!(read(&[1200.25, 3.0, 0.0]), Ok(expected()));
-    refused(read(&[1.0, f64::NAN, 0.0]), 0, "frame, row 1: `size` is missing");
+    refused(read(&[1.0, f64::NAN, 0.0]), 0, "frame, row 1 (from 0): `size` is missing");
     refused(read(&[1.0]), 0, "one length");
 }

@@ -76,6 +76,9 @@ def read(scenario: Scenario | Sequence[StrPath], options: Mapping[str, Any]) -> 
     assigned = {} if options.get("set") is None else options["set"]
     if not (isinstance(assigned, Mapping) and all(isinstance(key, str) for key in assigned)):
         raise Error("set: this is not a dict of keys", "write it as {'class.web.weight': 5}")
+    if isinstance(jobs := options.get("jobs"), float) and jobs.is_integer():
+        # The flag makes a whole number of 1e6, and results echo it.
+        options = {**options, "jobs": int(jobs)}
     changes = [(key, key, value) for key, value in assigned.items()]
     for table, names in _TABLES.items():
         given = (name for name in names if options.get(name) is not None)
@@ -94,10 +97,13 @@ def paths(given: object) -> list[StrPath]:
     return items if all(isinstance(item, str | os.PathLike) for item in items) else []
 
 
-def watch(options: Mapping[str, Any], known: Any) -> Watch:
-    """The threads and the progress function, if the TypedDict `known` has all of `options`."""
+def watch(options: Mapping[str, Any], known: Any, *own: str) -> Watch:
+    """The threads and the progress function, if the TypedDict `known` has all of `options`.
+
+    `own` are the caller's other keyword arguments.
+    """
     for name in options.keys() - known.__optional_keys__:
-        choices = ", ".join(sorted(known.__optional_keys__))
+        choices = ", ".join(sorted({*known.__optional_keys__, *own, "out"}))
         raise TypeError(f"unexpected keyword argument {name!r}; the options are {choices}")
     threads, progress = options.get("threads"), options.get("progress")
     if not (progress is None or callable(progress)):

@@ -46,8 +46,8 @@ def solve(
     `method` picks one, however costly. The rest is as for `run`, less the keys of `[run]`.
     """
     own = to_json({"method": method})
-    outcome = _native.solve(read(scenario, options), own, out, watch(options, ModelOptions))
-    return announced(Results(outcome))
+    how = watch(options, ModelOptions, "method")
+    return announced(Results(_native.solve(read(scenario, options), own, out, how)))
 
 
 def optimize(
@@ -64,8 +64,8 @@ def optimize(
     cannot be met are no error: look at `feasible`. The rest is as for `run`.
     """
     own = to_json({"max_ratio": max_ratio, "by": by})
-    outcome = _native.optimize(read(scenario, options), own, out, watch(options, RunOptions))
-    return announced(Optimum(outcome))
+    how = watch(options, RunOptions, "max_ratio", "by")
+    return announced(Optimum(_native.optimize(read(scenario, options), own, out, how)))
 
 
 def campaign(
@@ -81,7 +81,9 @@ def campaign(
     Points are stored in `out` as they finish, and the same call carries on after a stop. Without
     `out`, nothing is kept. `shard="2/8"` runs one share of the points. The rest is as for `run`.
     """
-    given, how = read(scenario, options), watch(options, RunOptions)
+    given, how = read(scenario, options), watch(options, RunOptions, "client", "shard")
+    if not isinstance(shard, str | None):
+        raise TypeError(f"`shard` must be text such as '2/8', not {shard!r}")
     with ExitStack() as stack:
         folder = stack.enter_context(TemporaryDirectory(prefix="fairq-")) if out is None else out
         cluster = None if client is None else stack.enter_context(closing(Cluster(client)))

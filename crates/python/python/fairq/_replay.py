@@ -56,10 +56,22 @@ def replay(
     """
     how = watch(options, ReplayOptions)
     own = {name: value for name, value in options.items() if name != "progress"}
+    for name in ("time", "size", "class_"):
+        if not isinstance(own.get(name), str | None):
+            cause = f"{name}: this {type(own[name]).__name__} is not text"
+            raise Error(cause, "give the name of a column of the trace")
+    own |= {name: _by_class(own[name]) for name in ("weight", "limit") if name in own}
     files = paths(trace)
     columns = [] if files else [(str(name), _cells(name, it)) for name, it in _columns(trace)]
     outcome = _native.replay(files, columns, to_json(own | {"policy": policy}), out, how)
     return announced(Replay(outcome))
+
+
+def _by_class(values: Any) -> object:
+    """A dict or a Series with its keys as text, since a column of classes may hold numbers."""
+    if not hasattr(values, "items"):
+        return values
+    return {_text(name): value for name, value in values.items()}
 
 
 def _columns(trace: Any) -> Iterable[tuple[object, Any]]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+import math
 import warnings
 from array import array
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from ._errors import ResultWarning
@@ -54,16 +56,16 @@ class Results:
         """The first row for a quantity: the estimate, or else the most accurate formula.
 
         Under a sweep, `point` must have enough of the swept keys to single one point out.
+        Numbers match if they differ only by rounding.
         """
-        wanted = (point or {}).items()
-        found = [
-            row
-            for row in self.rows
-            if (row["class"], row["metric"], row["at"]) == (class_, metric, at)
-            and wanted <= row.get("point", {}).items()
-        ]
-        if not found:
-            raise LookupError(f"no row has {class_=}, {metric=}, {at=} and {point=}")
+        found = self.rows
+        wanted = [("point", key, value) for key, value in (point or {}).items()]
+        wanted += [("", "class", str(class_)), ("", "metric", metric), ("", "at", at)]
+        for part, key, value in wanted:
+            held = [(row.get(part, {}) if part else row).get(key) for row in found]
+            found = [row for row, it in zip(found, held, strict=True) if _is_same(it, value)]
+            if not found:
+                raise LookupError(f"no row has {key}={value!r}; {_choices(held)}")
         places = [(row.get("scenario"), row.get("point")) for row in found]
         if any(place != places[0] for place in places):
             raise LookupError(f"{point=} leaves several points or scenarios to choose from")
@@ -79,6 +81,8 @@ class Results:
         names = dict.fromkeys([*self._COLUMNS, *(name for row in rows for name in row)])
         frame = pandas.DataFrame(rows, columns=[name for name in names if name != "point"])
         frame = frame.astype(dict.fromkeys((_NUMBERS | {"at"}) & names.keys(), float))
+        # A column with nothing in it would be of floats, and so have no `.str`.
+        frame = frame.astype({"warning": object} if "warning" in frame else {})
         keys = dict.fromkeys(key for row in rows for key in row.get("point", ()))
         for position, key in enumerate(keys):
             values = [row.get("point", {}).get(key) for row in rows]
@@ -114,18 +118,27 @@ class Run(Results):
         return rows
 
 
+class Times(array):  # type: ignore[type-arg]
+    """An `array.array` of floats, on which `*` and `+` fail where they would repeat and join."""
+
+    def __add__(self, other: object) -> Any:
+        return NotImplemented
+
+    __mul__ = __rmul__ = __iadd__ = __imul__ = __add__
+
+
 class Replay(Results):
     """The results of `replay`."""
 
     @property
-    def waits(self) -> array[float]:
+    def waits(self) -> Times:
         """Each job's time until it was first served, in input order."""
-        return array("d", self._forms["times"])[0::2]
+        return Times("d", array("d", self._forms["times"])[0::2])
 
     @property
-    def sojourns(self) -> array[float]:
+    def sojourns(self) -> Times:
         """Each job's time in the system, in input order."""
-        return array("d", self._forms["times"])[1::2]
+        return Times("d", array("d", self._forms["times"])[1::2])
 
 
 class Validation(Results):
@@ -167,6 +180,19 @@ def announced(results: R, depth: int = 1) -> R:
         text = f"{warning['code']}: {warning['message']}"
         warnings.warn(text, ResultWarning, stacklevel=depth + 2)
     return results
+
+
+def _is_same(held: Any, wanted: Any) -> bool:
+    if isinstance(held, float) and isinstance(wanted, Real):
+        return math.isclose(held, wanted, rel_tol=1e-14)
+    return bool(held == wanted)
+
+
+def _choices(values: list[object]) -> str:
+    distinct = list(dict.fromkeys(repr(value) for value in values if value is not None))
+    if not distinct:
+        return "the rows have no such key"
+    return f"choose from {', '.join(distinct[:20])}{', ...' if len(distinct) > 20 else ''}"
 
 
 def _revive(part: object) -> None:

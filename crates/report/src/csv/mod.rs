@@ -90,7 +90,7 @@ fn cause(error: csv::Error) -> io::Error {
     }
 }
 
-/// Result rows under [`ROW_COLUMNS`].
+/// Result rows under a header, as `--format csv` prints them.
 pub fn rows(out: impl Write, rows: &[Row]) -> io::Result<()> {
     let mut writer = Writer::new(out, ROW_COLUMNS)?;
     rows.iter().try_for_each(|row| writer.row(row))?;

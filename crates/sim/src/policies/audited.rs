@@ -1,4 +1,4 @@
-//! A check that a caller's policy conserves work.
+//! A check that a caller's policy conserves work, and reports waits that are possible.
 
 use crate::{Completion, Job, Now, Policy};
 
@@ -48,6 +48,12 @@ impl<P: Policy> Policy for Audited<P> {
             );
             (self.work_admitted, self.time_served) = (0.0, 0.0);
         }
-        self.policy.complete(duration, now)
+        let done = self.policy.complete(duration, now);
+        let (wait, sojourn) = (done.wait, now.age(&done.job));
+        assert!(
+            wait >= 0.0 && wait <= sojourn + 1e-9 * now.clock(),
+            "the policy gave a wait of {wait} to a job whose sojourn was {sojourn}"
+        );
+        done
     }
 }

@@ -106,7 +106,11 @@ pub fn cells(cdf: Option<&str>) -> Vec<Cell> {
         });
         let scenario = Document::from_json(file, ".").and_then(|document| document.scenario());
         let scenario = scenario.unwrap_or_else(|error| panic!("{error}"));
-        Cell { name: format!("{policy}, {sizes}, {load}"), stop, scenario, is_quick }
+        let length = match stop {
+            Jobs(jobs) => format!("{jobs:e} jobs"),
+            Precision(precision) => format!("to {}%", (100.0 * precision).round()),
+        };
+        Cell { name: format!("{policy}, {sizes}, {load}, {length}"), stop, scenario, is_quick }
     };
     available.map(cell).collect()
 }

@@ -117,12 +117,7 @@ fn study(Cell { name, stop, mut scenario, .. }: Cell, seeds: u64) -> bool {
         if differ { format!("{} / {}", plain.0, controlled.0) } else { plain.0 }
     });
     let columns = columns.collect::<Vec<_>>().join(" | ");
-    match stop {
-        Stop::Jobs(jobs) => println!("| {name} | {jobs:e} jobs | {columns} |"),
-        Stop::Precision(precision) => {
-            println!("| {name} | to {}% | {columns} |", (100.0 * precision).round())
-        }
-    }
+    println!("| {name} | {columns} |");
     is_fine
 }
 
@@ -143,8 +138,8 @@ fn main() -> ExitCode {
     let mut cells = cells::cells(cdf.as_deref());
     cells.retain(|cell| cell.name.contains(&text) && (cell.is_quick || !quick));
     assert!(!cells.is_empty(), "no cell's name holds `{text}`");
-    println!("| policy, sizes, load | length | mean, a | mean, b | 0.99 quantile, a | tail, a |");
-    println!("| --- | --- | --- | --- | --- | --- |");
+    println!("| policy, sizes, load, length | mean, a | mean, b | 0.99 quantile, a | tail, a |");
+    println!("| --- | --- | --- | --- | --- |");
     let failures =
         cells.into_iter().map(|cell| study(cell, seeds)).filter(|is_fine| !is_fine).count();
     if failures > 0 {

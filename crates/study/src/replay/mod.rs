@@ -5,11 +5,12 @@ mod settings;
 
 use fairq_model::number::brief;
 use fairq_model::{
-    ALL, ClassOverview, Interrupted, Invalid, Monitor, Overview, Results, Schedule, Trace, Warning,
+    ALL, ClassOverview, Invalid, Monitor, Overview, Results, Schedule, Trace, Warning,
 };
 use fairq_sim::Served;
 use serde_json::json;
 
+use crate::RunError;
 use crate::run::sample::zero_size_warning;
 use rows::rows;
 pub use settings::{ReplaySettings, Speed};
@@ -25,24 +26,12 @@ pub struct Replay {
     pub jobs: Vec<Served>,
 }
 
-/// Why a replay gave no results.
-#[derive(Debug, Clone, thiserror::Error)]
-#[non_exhaustive]
-pub enum ReplayError {
-    /// The trace or the settings cannot be used.
-    #[error(transparent)]
-    Invalid(#[from] Invalid),
-    /// The monitor cancelled it.
-    #[error(transparent)]
-    Interrupted(#[from] Interrupted),
-}
-
 /// Serves every job of `trace` to its end.
 pub fn replay(
     trace: &Trace,
     settings: &ReplaySettings,
     monitor: &dyn Monitor,
-) -> Result<Replay, ReplayError> {
+) -> Result<Replay, RunError> {
     check(trace)?;
     settings.measure.check()?;
     let schedule = schedule(trace, settings)?;

@@ -14,7 +14,7 @@ mod simulation;
 mod trust;
 
 use fairq_analytic::{Effort, SolveOptions, solve};
-use fairq_model::{Interrupted, Monitor, Results, Row, Scenario};
+use fairq_model::{Interrupted, Invalid, Monitor, Results, Row, Scenario};
 use fairq_sim::{Policy, Random};
 
 pub use measured::Measured;
@@ -36,8 +36,21 @@ impl Run {
     }
 }
 
+/// Why a run or a replay gave no results.
+#[derive(Debug, Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The settings or the trace cannot be used.
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    /// The monitor cancelled it.
+    #[error(transparent)]
+    Interrupted(#[from] Interrupted),
+}
+
 /// Simulates `scenario` on the current rayon pool. The results do not depend on its size.
-pub fn run(scenario: &Scenario, monitor: &dyn Monitor) -> Result<Run, Interrupted> {
+pub fn run(scenario: &Scenario, monitor: &dyn Monitor) -> Result<Run, RunError> {
+    check(scenario)?;
     let mut run = finish(Simulation::new(scenario), monitor)?;
     let mut cheap = SolveOptions::default();
     cheap.effort = Effort::Cheap;
@@ -57,11 +70,18 @@ pub fn run_with<P: Policy + 'static>(
     scenario: &Scenario,
     policy: impl Fn(Random) -> P + Send + Sync + 'static,
     monitor: &dyn Monitor,
-) -> Result<Run, Interrupted> {
+) -> Result<Run, RunError> {
+    check(scenario)?;
     finish(Simulation::with_policy(scenario, policy), monitor)
 }
 
-fn finish(mut simulation: Simulation, monitor: &dyn Monitor) -> Result<Run, Interrupted> {
+/// These fields are public, so unlike the queue they may hold anything.
+fn check(scenario: &Scenario) -> Result<(), Invalid> {
+    scenario.run.check()?;
+    scenario.measure.check()
+}
+
+fn finish(mut simulation: Simulation, monitor: &dyn Monitor) -> Result<Run, RunError> {
     simulation.finish(monitor)?;
     Ok(Run { results: simulation.results(), simulation })
 }

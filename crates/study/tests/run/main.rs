@@ -4,6 +4,7 @@
 //! this suite for about one choice of seeds in 250.
 
 mod exact;
+mod misuse;
 mod replay;
 mod stopping;
 mod warnings;
