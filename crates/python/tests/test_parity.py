@@ -48,7 +48,7 @@ def test_a_replay_gives_the_same_bytes():
 def test_a_dict_gives_the_same_bytes_on_any_number_of_threads(scenario):
     flags = ["--jobs=50000", "--set=class.web.weight=0.30000000000000004", "--quantiles=0.7"]
     expected = command("run", saved(scenario), *flags, "--format=json")
-    options = {"jobs": 50_000, "set": {"class.web.weight": 0.1 + 0.2}, "quantiles": [0.7]}
+    options = {"jobs": 5e4, "set": {"class.web.weight": 0.1 + 0.2}, "quantiles": [0.7]}
     for threads in (1, 3):
         results = fairq.run(scenario, threads=threads, **options)
         assert results.to_json() == expected

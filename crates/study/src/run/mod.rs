@@ -37,7 +37,7 @@ impl Run {
 }
 
 /// Why a run or a replay gave no results.
-#[derive(Debug, Clone, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RunError {
     /// The settings or the trace cannot be used.

@@ -40,7 +40,7 @@ fn a_cancelled_run_ends() {
         }
     }
     let endless = scenario(two_classes("dps", 0.7, exponential(1.0)), u64::MAX);
-    assert_eq!(fairq_study::run(&endless, &Impatient).err(), Some(Interrupted));
+    assert_eq!(fairq_study::run(&endless, &Impatient).err(), Some(Interrupted.into()));
 }
 
 #[test]
