@@ -1,5 +1,7 @@
 """Each test runs in a folder of its own."""
 
+import signal
+
 import pytest
 
 import fairq
@@ -13,3 +15,11 @@ def _in_a_new_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def scenario():
     return fairq.example("two-classes")
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c():
+    """A shell starts background jobs with SIGINT ignored, and Python would leave it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
