@@ -1,4 +1,4 @@
-"""Each test runs in a folder of its own."""
+"""Each test runs in a folder of its own, and can be interrupted."""
 
 import signal
 
@@ -18,7 +18,7 @@ def scenario():
 
 
 @pytest.fixture(autouse=True)
-def ctrl_c():
+def _with_ctrl_c():
     """A shell starts background jobs with SIGINT ignored, and Python would leave it so."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
