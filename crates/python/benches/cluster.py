@@ -29,6 +29,13 @@ def timed(scenario: dict[str, object], client: Client | None) -> tuple[float, by
         return time.perf_counter() - start, Path(out, "results.json").read_bytes()
 
 
+def idle_share(seconds: float = 10) -> float:
+    """The part of a core that Dask takes in this process while it has nothing to do."""
+    start = time.process_time()
+    time.sleep(seconds)
+    return (time.process_time() - start) / seconds
+
+
 def compare(scenario: dict[str, object], client: Client) -> None:
     exchange = Cluster.exchange
     sent: list[int] = []
@@ -46,16 +53,19 @@ def compare(scenario: dict[str, object], client: Client) -> None:
         remote, found = timed(scenario, client)
     # This process is the client and the scheduler, whose work no more workers can share.
     central = time.process_time() - start
+    idle = idle_share()
+    central -= idle * remote
     if found != expected:
         raise SystemExit("the cluster's results differ from the local ones")
 
     tasks = len(sent)
     print(f"{WORKERS} local threads  {local:.2f} s")
     print(f"{WORKERS} Dask workers   {remote:.2f} s, {remote / local:.3f} times as long")
+    print(f"client and scheduler, when idle: {idle:.1%} of a core")
     print(f"for each of {tasks} tasks:")
     print(f"  work                        {1e3 * WORKERS * local / tasks:.0f} ms")
     print(f"  added by Dask, in all       {1e3 * WORKERS * (remote - local) / tasks:.1f} ms")
-    print(f"  client and scheduler's CPU  {1e3 * central / tasks:.1f} ms")
+    print(f"  client and scheduler's CPU  {1e3 * central / tasks:.1f} ms, beyond that")
     print(f"  sent, received              {sum(sent) // tasks:,} B, {sum(received) // tasks:,} B")
 
 
