@@ -20,6 +20,8 @@ Record: TypeAlias = dict[str, Any]
 R = TypeVar("R", bound="Results")
 
 _NUMBERS = {"value", "low", "high", "expected", "expected_low", "expected_high", "relative_error"}
+# A column of no warnings would otherwise be of floats, and so have no `.str`.
+_DTYPES = dict.fromkeys(_NUMBERS, float) | {"at": float, "warning": object}
 
 
 class Results:
@@ -59,13 +61,10 @@ class Results:
         Numbers match if they differ only by rounding.
         """
         found = self.rows
-        wanted = [("point", key, value) for key, value in (point or {}).items()]
-        wanted += [("", "class", str(class_)), ("", "metric", metric), ("", "at", at)]
-        for part, key, value in wanted:
-            held = [(row.get(part, {}) if part else row).get(key) for row in found]
-            found = [row for row, it in zip(found, held, strict=True) if _is_same(it, value)]
-            if not found:
-                raise LookupError(f"no row has {key}={value!r}; {_choices(held)}")
+        for key, value in (point or {}).items():
+            found = _narrow(found, [row.get("point", {}).get(key) for row in found], key, value)
+        for key, value in (("class", str(class_)), ("metric", metric), ("at", at)):
+            found = _narrow(found, [row.get(key) for row in found], key, value)
         places = [(row.get("scenario"), row.get("point")) for row in found]
         if any(place != places[0] for place in places):
             raise LookupError(f"{point=} leaves several points or scenarios to choose from")
@@ -80,9 +79,7 @@ class Results:
         rows = self.rows
         names = dict.fromkeys([*self._COLUMNS, *(name for row in rows for name in row)])
         frame = pandas.DataFrame(rows, columns=[name for name in names if name != "point"])
-        frame = frame.astype(dict.fromkeys((_NUMBERS | {"at"}) & names.keys(), float))
-        # A column with nothing in it would be of floats, and so have no `.str`.
-        frame = frame.astype({"warning": object} if "warning" in frame else {})
+        frame = frame.astype({name: dtype for name, dtype in _DTYPES.items() if name in names})
         keys = dict.fromkeys(key for row in rows for key in row.get("point", ()))
         for position, key in enumerate(keys):
             values = [row.get("point", {}).get(key) for row in rows]
@@ -133,12 +130,16 @@ class Replay(Results):
     @property
     def waits(self) -> Times:
         """Each job's time until it was first served, in input order."""
-        return Times("d", array("d", self._forms["times"])[0::2])
+        return self._times(0)
 
     @property
     def sojourns(self) -> Times:
         """Each job's time in the system, in input order."""
-        return Times("d", array("d", self._forms["times"])[1::2])
+        return self._times(1)
+
+    def _times(self, column: int) -> Times:
+        pairs = memoryview(self._forms["times"]).cast("d")
+        return Times("d", pairs[column::2].tobytes())
 
 
 class Validation(Results):
@@ -180,6 +181,13 @@ def announced(results: R, depth: int = 1) -> R:
         text = f"{warning['code']}: {warning['message']}"
         warnings.warn(text, ResultWarning, stacklevel=depth + 2)
     return results
+
+
+def _narrow(rows: list[Record], held: list[Any], key: str, wanted: object) -> list[Record]:
+    """The `rows` whose value of `key`, given for each in `held`, is the one `wanted`."""
+    if kept := [row for row, value in zip(rows, held, strict=True) if _is_same(value, wanted)]:
+        return kept
+    raise LookupError(f"no row has {key}={wanted!r}; {_choices(held)}")
 
 
 def _is_same(held: Any, wanted: Any) -> bool:
