@@ -13,9 +13,9 @@ pub struct Class {
     pub arrivals: Arrivals,
     /// The work that each job brings.
     pub size: Distribution,
-    /// The weight as given. [`Queue::weight`] is the one that the policy uses.
+    /// The weight as given. [`Queue::weight`](crate::Queue::weight) is the one that the policy uses.
     pub weight: f64,
-    /// The limit as given. [`Schedule::share`] has the one that the policy uses.
+    /// The limit as given. [`Schedule::share`](crate::Schedule::share) has the one that the policy uses.
     pub limit: Option<u64>,
     /// What a unit of sojourn time costs, when weights are optimised.
     pub cost: f64,
@@ -32,19 +32,17 @@ pub struct Class {
 impl Class {
     /// A class of weight 1 and cost 1, with no limit, whose jobs arrive singly and are never lost.
     pub fn new(name: impl Into<String>, arrivals: Arrivals, size: Distribution) -> Self {
-        let (name, (limit, batch, max_present, patience, timeout)) =
-            (name.into(), Default::default());
         Self {
-            name,
+            name: name.into(),
             arrivals,
             size,
             weight: 1.0,
-            limit,
+            limit: None,
             cost: 1.0,
-            batch,
-            max_present,
-            patience,
-            timeout,
+            batch: None,
+            max_present: None,
+            patience: None,
+            timeout: None,
         }
     }
 
@@ -80,7 +78,13 @@ impl Class {
 
     /// Jobs per unit time. It is 0 for a closed class, whose rate is a result and not an input.
     pub fn arrival_rate(&self) -> f64 {
-        self.batch.as_ref().map_or(1.0, Batch::mean) * self.arrivals.rate()
+        self.mean_batch() * self.arrivals.rate()
+    }
+
+    /// The mean number of jobs that one arrival brings.
+    #[doc(hidden)]
+    pub fn mean_batch(&self) -> f64 {
+        self.batch.as_ref().map_or(1.0, Batch::mean)
     }
 
     /// Whether its jobs ever arrive.

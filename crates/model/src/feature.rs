@@ -49,8 +49,8 @@ impl Feature {
         }
     }
 
-    /// Whether busy periods still do not depend on the policy, and still follow one another for ever
-    /// with a stationary law.
+    /// Whether the simulator's engine for one plain server can run a queue that has it. That engine
+    /// needs busy periods that are the same under every policy, and that recur in a steady state.
     pub fn keeps_busy_periods(self) -> bool {
         match self {
             Self::RenewalArrivals | Self::MarkovianArrivals | Self::Batches => true,

@@ -31,7 +31,10 @@ impl Invalid {
 }
 
 /// Magnitudes are held to this range so that their fourth powers and their ratios stay finite.
-const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-60..=1e60;
+pub const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-60..=1e60;
+
+/// By how much a sum that must be 1 or 0 may miss, so that numbers written to ten digits pass.
+pub(crate) const SUM_TOLERANCE: f64 = 1e-9;
 
 pub(crate) fn positive(key: &'static str, value: f64) -> Result<(), Invalid> {
     if MAGNITUDES.contains(&value) {
@@ -68,7 +71,7 @@ pub(crate) fn probabilities(key: &'static str, values: &[f64]) -> Result<Vec<f64
         return Err(Invalid::new(key, cause, "give numbers from 0 to 1"));
     }
     let total: f64 = values.iter().sum();
-    if (total - 1.0).abs() > 1e-9 {
+    if (total - 1.0).abs() > SUM_TOLERANCE {
         let cause = format!("the probabilities in `{key}` sum to {total:.10}, not 1");
         return Err(Invalid::new(key, cause, "make them sum to 1, to at least nine decimals"));
     }

@@ -1,5 +1,9 @@
 //! What a queue is, and what is reported about one.
 //!
+//! A [`Scenario`] is the input: a [`Queue`] of [`Class`]es under a [`Discipline`], with settings for
+//! the run. [`Results`] are the output: [`Row`]s, each of one [`Metric`], and [`Warning`]s. The crate
+//! also has the arithmetic that the simulator and the formulas share, such as [`math`].
+//!
 //! Everything here is checked when it is built, so a [`Queue`] that exists is valid, and is not known
 //! to be unstable.
 //!
@@ -55,7 +59,7 @@ pub use discipline::{Discipline, PolicyKind};
 pub use distribution::{Distribution, Law};
 pub use double_double::DoubleDouble;
 pub use feature::Feature;
-pub use invalid::Invalid;
+pub use invalid::{Invalid, MAGNITUDES};
 pub use metric::{Argument, Dimension, Metric, Statistic};
 pub use monitor::{Interrupted, Monitor, Quiet, Unwatched};
 pub use policy_facts::{Limit, PolicyFacts, Service, Waiting, WeightUse};
@@ -71,7 +75,7 @@ pub use sweep::{AtPoint, PointResults, Sweep, SweptValues};
 pub use trace::{Trace, TraceJob};
 pub use validation::{Checked, Expect, Subject, Unchecked, Validated, Validation, Verdict};
 pub use warning::{Severity, Warning};
-pub use window::{MAX_WINDOWS, WindowRow, windows};
+pub use window::{WindowRow, windows};
 
 /// The class name of rows about all jobs together.
 pub const ALL: &str = "all";

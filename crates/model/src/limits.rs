@@ -1,6 +1,7 @@
 //! Limits on products of sizes that are each allowed alone. They keep a run within 4 GB.
 
 use crate::Invalid;
+use crate::number::with_commas;
 
 /// Classes times replications. Each pair has three histograms, of 2 kB at their coarsest, and a
 /// round holds them twice.
@@ -55,15 +56,8 @@ fn check_product(
     if product <= limit {
         return Ok(());
     }
-    let factors = factors.map(|(count, name)| format!("{} {name}", grouped(count))).join(" times ");
-    let cause = format!("{factors} is {}, past the limit of {}", grouped(product), grouped(limit));
+    let written = |count: usize| with_commas(count as u64);
+    let factors = factors.map(|(count, name)| format!("{} {name}", written(count))).join(" times ");
+    let cause = format!("{factors} is {}, past the limit of {}", written(product), written(limit));
     Err(Invalid::new(key, cause, remedy))
-}
-
-/// `count` with commas between its thousands.
-fn grouped(count: usize) -> String {
-    match count / 1000 {
-        0 => count.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), count % 1000),
-    }
 }

@@ -22,6 +22,18 @@ pub fn powi(x: f64, exponent: i32) -> f64 {
     if exponent < 0 { 1.0 / power } else { power }
 }
 
+/// The least float from `low` to `high` at which the monotone test `holds`; else `high`. Neither end
+/// may be negative.
+pub fn bisect(low: f64, high: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    // Such floats are ordered as their bits are, so 64 steps find the last bit.
+    let (mut low, mut high) = (low.to_bits(), high.to_bits());
+    while low < high {
+        let middle = low.midpoint(high);
+        if holds(f64::from_bits(middle)) { high = middle } else { low = middle + 1 }
+    }
+    f64::from_bits(low)
+}
+
 /// The product of two finite matrices, with each sum taken in order. Zeros in `right` cost nothing.
 pub fn matrix_product(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
     /// This many columns of `left` are used at a time, so that they stay in the cache.

@@ -21,6 +21,10 @@ pub trait Monitor: Sync {
     }
 
     /// [`Monitor::is_cancelled`] in a form for `?`.
+    ///
+    /// # Errors
+    ///
+    /// If the work is cancelled.
     fn check(&self) -> Result<(), Interrupted> {
         if self.is_cancelled() { Err(Interrupted) } else { Ok(()) }
     }

@@ -1,8 +1,21 @@
 //! Numbers in messages and in JSON.
 
+/// `value` rounded to this many significant decimal `digits`, which is at least 1.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// `count` with commas between its thousands.
+pub fn with_commas(count: u64) -> String {
+    match count / 1000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", with_commas(thousands), count % 1000),
+    }
+}
+
 /// `value` to six significant digits, without trailing zeros: for messages.
 pub fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    let rounded = rounded(value, 6);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
         rounded.to_string()
     } else {

@@ -80,7 +80,8 @@ impl Rank {
         ))
     }
 
-    /// [`Rank::check_at`] over the range of sizes that a class can have.
+    /// [`Rank::check_at`] over the sizes that a class can have: from 1e-12 to 1e12 times their mean on
+    /// the logarithmic scale, and up to 10 times on the linear one. These ranges are a choice.
     pub(crate) fn check_for(&self, size: &Distribution, weight: f64) -> Result<(), Invalid> {
         let (least, most) = size.support();
         let (low, high) = (least.max(1e-12 * size.mean()), most.min(1e12 * size.mean()));

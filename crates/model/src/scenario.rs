@@ -56,7 +56,7 @@ impl Scenario {
     fn checked_windows(&self) -> Result<Vec<(f64, f64)>, Invalid> {
         let Some(width) = self.measure.window else { return Ok(Vec::new()) };
         positive("window", width)?;
-        let Some(span) = self.queue.horizon().or(self.queue.period()) else {
+        let Some(span) = self.queue.span() else {
             let cause = "a steady state is the same in every `window`";
             return Err(Invalid::new(
                 "window",
@@ -135,6 +135,10 @@ impl RunSettings {
     }
 
     /// Whether these settings can be run.
+    ///
+    /// # Errors
+    ///
+    /// Names the setting that is out of range.
     pub fn check(&self) -> Result<(), Invalid> {
         fraction("confidence", self.confidence, "0.95 for 95%")?;
         if let Some(precision) = self.precision {
@@ -197,7 +201,8 @@ impl Measure {
         points.into_iter().map(Some).collect()
     }
 
-    /// Adds the point of one more row, and keeps all that is reported without it.
+    /// Adds the point of one more row. Unlike [`Measure::require`], it keeps the default quantiles,
+    /// and does not make `solve` compute the metric at any cost.
     #[doc(hidden)]
     pub fn include(&mut self, metric: Metric, at: Option<f64>) {
         if !self.points(metric).contains(&at) {
@@ -206,6 +211,7 @@ impl Measure {
             }
             let metrics = self.metrics.clone();
             self.require(metric, at);
+            // This metric has rows only if it is listed.
             if metric != Metric::ConditionalVarSojourn {
                 self.metrics = metrics;
             }
@@ -253,6 +259,10 @@ impl Measure {
     }
 
     /// Whether every point is in range.
+    ///
+    /// # Errors
+    ///
+    /// Names the list that has a point out of range.
     pub fn check(&self) -> Result<(), Invalid> {
         self.quantile_levels().iter().try_for_each(|&p| fraction("quantiles", p, "0.99"))?;
         self.window.map_or(Ok(()), |width| positive("window", width))?;

@@ -52,6 +52,7 @@ impl Schedule {
     /// # Errors
     ///
     /// If a parameter is out of range, or the policy lacks one that it needs.
+    #[doc(hidden)]
     pub fn with_options(
         discipline: Discipline,
         shares: Vec<Share>,
@@ -136,7 +137,7 @@ impl Schedule {
         (0..self.given.len()).map(|class| self.share(class))
     }
 
-    /// One of [`Schedule::shares`].
+    /// One of [`Schedule::shares`]. It panics if `class` is out of range.
     pub fn share(&self, class: usize) -> Share {
         let given = self.given[class];
         Share {

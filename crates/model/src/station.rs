@@ -7,6 +7,8 @@ use crate::{Delay, Feature, Invalid};
 
 /// The speed-up is kept as a table, with an entry for each server.
 const MAX_SERVERS: u64 = 1_000_000;
+/// A speed multiplies a capacity, so its range is narrower than that of other magnitudes.
+const SPEEDS: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
 /// The total speed of the servers, in units of one server's capacity, when `n` of them are busy.
 #[derive(Clone)]
@@ -41,7 +43,7 @@ impl Speedup {
 
     fn table(&self, servers: u64) -> Result<Vec<f64>, Invalid> {
         let speed = |n: u64| match (self.0)(n as f64) {
-            Some(speed) if (1e-30..=1e30).contains(&speed) => Ok(speed),
+            Some(speed) if SPEEDS.contains(&speed) => Ok(speed),
             Some(speed) => Err(Invalid::new(
                 "speedup",
                 format!("`speedup` is {} at n = {n}", brief(speed)),
@@ -220,7 +222,8 @@ impl Station {
         &self.losses
     }
 
-    /// The most jobs of `class` that can be present, by its own room or that of all classes.
+    /// The most jobs of `class` that can be present, by its own room or that of all classes. It
+    /// panics if `class` is out of range.
     pub fn room(&self, class: usize) -> Option<u64> {
         self.losses[class].max_present.into_iter().chain(self.max_present).min()
     }

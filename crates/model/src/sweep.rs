@@ -1,5 +1,7 @@
 //! Results at many points of a sweep.
 
+use std::borrow::Cow;
+
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, json};
 
@@ -63,12 +65,18 @@ impl Sweep {
         self.points.iter().filter_map(|each| Some((&each.point, each.outcome.as_ref().ok()?)))
     }
 
+    /// Whether any point has results by window.
+    #[doc(hidden)]
+    pub fn has_windows(&self) -> bool {
+        self.results().any(|(_, results)| !results.windows.is_empty())
+    }
+
     /// One warning of each kind: that of the first point, which also names the other points.
     pub fn warnings(&self) -> Vec<Warning> {
         let all = self.point_warnings();
         let by_kind = grouped(all.iter().map(|(point, it)| ((&it.code, it.severity), (point, it))));
         let summed = by_kind.into_iter().map(|(_, found)| {
-            let first = found[0].1.clone();
+            let first = Warning::clone(found[0].1);
             let message = &first.message;
             let same = found.iter().filter(|(_, warning)| warning.message == *message).count();
             if same >= self.points.len() {
@@ -110,17 +118,21 @@ impl Sweep {
         }
     }
 
-    fn point_warnings(&self) -> Vec<(&SweptValues, Warning)> {
+    /// Each warning of each point. A point with no results has one that gives the reason.
+    fn point_warnings(&self) -> Vec<(&SweptValues, Cow<'_, Warning>)> {
         let mut all = Vec::new();
         for PointResults { point, outcome } in &self.points {
             match outcome {
-                Ok(results) => all.extend(results.warnings.iter().map(|w| (point, w.clone()))),
-                Err(reason) => all.push((point, Warning::new("point-skipped", reason))),
+                Ok(results) => {
+                    all.extend(results.warnings.iter().map(|it| (point, Cow::Borrowed(it))))
+                }
+                Err(reason) => all.push((point, Cow::Owned(Warning::new("point-skipped", reason)))),
             }
         }
         all
     }
 
+    /// One list of each point's results, each item with its point.
     fn gather<'a, T: Serialize + 'a>(
         &'a self,
         part: fn(&Results) -> &[T],
@@ -141,8 +153,7 @@ impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for List<F> {
 
 impl Serialize for Sweep {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let has_windows = self.results().any(|(_, results)| !results.windows.is_empty());
-        let windows = has_windows.then(|| self.gather(|results| &results.windows));
+        let windows = self.has_windows().then(|| self.gather(|results| &results.windows));
         self.serialize_with(to, &self.gather(|results| &results.rows), windows.as_ref())
     }
 }

@@ -2,11 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::number::brief;
+use crate::number::{brief, rounded};
 use crate::{Invalid, Row};
 
 /// The most windows that a run or a replay may have.
-pub const MAX_WINDOWS: usize = 10_000;
+const MAX_WINDOWS: usize = 10_000;
+/// An end within this fraction of a window's edge is on it. So 0.3 over 0.1 gives three windows, and
+/// not a fourth of almost no length.
+const ROUNDING: f64 = 1e-12;
 
 /// A row about the jobs that arrived in one window, or about the time in it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -32,11 +35,10 @@ impl WindowRow {
 ///
 /// # Errors
 ///
-/// If there would be more than [`MAX_WINDOWS`].
+/// If there would be more than 10,000.
 pub fn windows(width: f64, from: f64, to: f64) -> Result<Vec<(f64, f64)>, Invalid> {
-    // 0.3 over 0.1 must give three windows, and no sliver at either end.
     let (first, end) =
-        ((from / width * (1.0 + 1e-12)).floor(), (to / width * (1.0 - 1e-12)).ceil());
+        ((from / width * (1.0 + ROUNDING)).floor(), (to / width * (1.0 - ROUNDING)).ceil());
     let count = (end - first).max(1.0);
     if count > MAX_WINDOWS as f64 {
         let cause = format!(
@@ -44,6 +46,7 @@ pub fn windows(width: f64, from: f64, to: f64) -> Result<Vec<(f64, f64)>, Invali
             brief(width),
             brief(count)
         );
+        // The last factor keeps the advice valid once it is rounded to six digits.
         let remedy =
             format!("give at least {}", brief((to - from) / (MAX_WINDOWS - 1) as f64 * 1.00001));
         return Err(Invalid::new("window", cause, remedy));
@@ -52,7 +55,7 @@ pub fn windows(width: f64, from: f64, to: f64) -> Result<Vec<(f64, f64)>, Invali
         0 => from,
         _ if index == count as usize => to,
         // To 15 digits, so that three tenths is 0.3 and not 0.30000000000000004.
-        _ => format!("{:.14e}", (first + index as f64) * width).parse().expect("it is a number"),
+        _ => rounded((first + index as f64) * width, 15),
     };
     Ok((0..count as usize).map(|index| (edge(index), edge(index + 1))).collect())
 }

@@ -1,13 +1,14 @@
 //! A piecewise-constant rate for a Poisson process, with the pieces chosen by penalised likelihood.
 //!
-//! The model and its cells are those of Bayesian Blocks (Scargle, Norris, Jackson and Chiang 2013).
-//! Their dynamic program takes quadratic time. Here the two neighbours that differ least are merged
-//! again and again, which takes O(n log n) and need not find the very best partition.
+//! The model is that of Bayesian Blocks (Scargle, Norris, Jackson and Chiang 2013): time is cut into
+//! cells, one around each event, and a block is a run of cells with one rate. Their dynamic program
+//! takes quadratic time. Here the two neighbours whose merger loses the least likelihood are merged
+//! again and again. That takes O(n log n), and need not find the very best partition.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// With more events than this, each cell holds several.
+/// With more events than this, each cell holds several. It is a choice that bounds the time taken.
 const MOST_CELLS: usize = 100_000;
 
 /// A stretch of time with one rate.
@@ -32,7 +33,7 @@ impl Block {
         self.events * (libm::log(self.rate()) - 1.0)
     }
 
-    fn and(&self, next: &Self) -> Self {
+    fn merged(&self, next: &Self) -> Self {
         Self { to: next.to, events: self.events + next.events, ..*self }
     }
 }
@@ -40,29 +41,29 @@ impl Block {
 /// At most `most` blocks that cover 0 to `span`, in which each edge adds more than `penalty` to the
 /// log-likelihood. `times` ascend within that range, and there is at least one.
 pub fn blocks(times: &[f64], span: f64, penalty: f64, most: usize) -> Vec<Block> {
+    // A doubly linked list. A merger keeps the place of the first cell, and empties the second.
     let mut cells: Vec<Option<Block>> = cells(times, span).into_iter().map(Some).collect();
-    let mut left = cells.len();
-    let mut before: Vec<Option<usize>> = (0..left).map(|cell| cell.checked_sub(1)).collect();
+    let mut count = cells.len();
+    let mut before: Vec<Option<usize>> = (0..count).map(|cell| cell.checked_sub(1)).collect();
     let mut after: Vec<Option<usize>> =
-        (1..=left).map(|next| (next < left).then_some(next)).collect();
-    // The bits of floats that are not negative sort as the floats do.
+        (1..=count).map(|next| (next < count).then_some(next)).collect();
+    // The heap's entry for a merger: the likelihood lost, as bits, which sort as the floats do.
     let loss = |cells: &[Option<Block>], first: usize, second: Option<usize>| {
         let (a, b) = (cells[first]?, cells[second?]?);
-        let loss = a.log_likelihood() + b.log_likelihood() - a.and(&b).log_likelihood();
+        let loss = a.log_likelihood() + b.log_likelihood() - a.merged(&b).log_likelihood();
         Some(Reverse((loss.max(0.0).to_bits(), first)))
     };
-    let mut edges: BinaryHeap<_> = (0..left).filter_map(|it| loss(&cells, it, after[it])).collect();
+    let mut edges: BinaryHeap<_> =
+        (0..count).filter_map(|it| loss(&cells, it, after[it])).collect();
     while let Some(edge @ Reverse((bits, first))) = edges.pop() {
         // An entry is stale once either of its cells has been merged.
-        let (true, Some(second)) = (loss(&cells, first, after[first]) == Some(edge), after[first])
-        else {
-            continue;
-        };
-        if f64::from_bits(bits) > penalty && left <= most {
+        let is_current = loss(&cells, first, after[first]) == Some(edge);
+        let Some(second) = after[first].filter(|_| is_current) else { continue };
+        if f64::from_bits(bits) > penalty && count <= most {
             break;
         }
-        cells[first] = cells[first].zip(cells[second].take()).map(|(a, b)| a.and(&b));
-        (after[first], left) = (after[second], left - 1);
+        cells[first] = cells[first].zip(cells[second].take()).map(|(a, b)| a.merged(&b));
+        (after[first], count) = (after[second], count - 1);
         if let Some(next) = after[first] {
             before[next] = Some(first);
         }

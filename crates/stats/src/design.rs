@@ -7,6 +7,10 @@
 
 use crate::Estimate;
 
+/// A control is dropped if what it adds to the others is below this fraction of its size. That is
+/// about the square root of the rounding error of a float.
+const COLLINEAR: f64 = 1e-8;
+
 /// A sum whose expectation is known, in each replication.
 #[derive(Debug, Clone)]
 pub struct Control {
@@ -23,7 +27,7 @@ pub struct Design {
     /// An orthonormal basis of the centred controls.
     basis: Vec<Vec<f64>>,
     /// For each replication, what its residual is multiplied by when it is left out.
-    pulls: Vec<f64>,
+    deletion_factors: Vec<f64>,
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -60,18 +64,18 @@ impl Design {
             let mut direction = residuals(&excess, &basis);
             let length = dot(&direction, &direction).sqrt();
             // A constant control, or a repeat of the others, leaves only rounding noise.
-            if length > 1e-8 * dot(observed, observed).sqrt() {
+            if length > COLLINEAR * dot(observed, observed).sqrt() {
                 direction.iter_mut().for_each(|part| *part /= length);
                 let imbalance = dot(&weights, &excess);
                 add_multiple(&mut weights, -imbalance / length, &direction);
                 basis.push(direction);
             }
         }
-        let pulls = weights.iter().enumerate().map(|(index, weight)| {
+        let deletion_factors = weights.iter().enumerate().map(|(index, weight)| {
             let leverage = even + basis.iter().map(|axis| axis[index] * axis[index]).sum::<f64>();
             weight / (1.0 - leverage)
         });
-        Self { pulls: pulls.collect(), weights, basis }
+        Self { deletion_factors: deletion_factors.collect(), weights, basis }
     }
 
     /// Estimates `function` of the expectations of the sums, given each replication's sums.
@@ -85,8 +89,8 @@ impl Design {
         let columns: [Vec<f64>; N] = std::array::from_fn(|j| sums.iter().map(|s| s[j]).collect());
         let means = columns.each_ref().map(|column| dot(&self.weights, column));
         let residuals = columns.each_ref().map(|column| residuals(column, &self.basis));
-        let left_out = self.pulls.iter().enumerate().map(|(index, pull)| {
-            function(std::array::from_fn(|j| means[j] - pull * residuals[j][index]))
+        let left_out = self.deletion_factors.iter().enumerate().map(|(index, factor)| {
+            function(std::array::from_fn(|j| means[j] - factor * residuals[j][index]))
         });
         let left_out: Vec<f64> = left_out.collect();
         let centre = left_out.iter().sum::<f64>() / count as f64;

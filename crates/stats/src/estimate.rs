@@ -2,6 +2,18 @@
 
 use crate::student_quantile;
 
+// A skew ratio is the skewness of an estimate over its relative standard error.
+
+/// The skew ratio of the time average of reflected Brownian motion.
+const MEAN_SKEW_RATIO: f64 = 7.5;
+/// The skew ratio of a queue's time above a high level. That of events that come singly is 1.
+const CLUSTER_SKEW_RATIO: f64 = 3.0;
+/// A sample that met few long excursions also understates its error. So the ratio above is raised by
+/// this many times the relative error, which is a choice that the coverage study tests.
+const FEW_CLUSTERS: f64 = 3.0;
+/// The most skewness that is assumed beyond what a sample shows: that of one exponential value.
+const MAX_ASSUMED_SKEWNESS: f64 = 2.0;
+
 /// A confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Interval {
@@ -28,7 +40,7 @@ impl Interval {
 pub struct Estimate {
     /// The point estimate.
     pub value: f64,
-    /// How far each replication pulls the value: the squares sum to its variance.
+    /// Each replication's jackknife influence on the value. Their squares sum to its variance.
     pub influence: Vec<f64>,
     /// The degrees of freedom of that variance.
     pub degrees: usize,
@@ -37,14 +49,14 @@ pub struct Estimate {
 impl Estimate {
     /// The standard deviation of the value.
     pub fn standard_error(&self) -> f64 {
-        self.influence.iter().map(|pull| pull * pull).sum::<f64>().sqrt()
+        self.influence.iter().map(|part| part * part).sum::<f64>().sqrt()
     }
 
     /// The skewness of the value's distribution.
     pub fn skewness(&self) -> f64 {
         match self.standard_error() {
             0.0 => 0.0,
-            error => self.influence.iter().map(|pull| pull / error).map(|z| z * z * z).sum(),
+            error => self.influence.iter().map(|part| part / error).map(|z| z * z * z).sum(),
         }
     }
 
@@ -59,14 +71,15 @@ impl Estimate {
 
     /// The interval for the time average of a process that cannot be negative.
     ///
-    /// For reflected Brownian motion, such an average has a skewness of 7.5 times its relative
-    /// error. A sample with no long excursion cannot show that, so it is assumed.
+    /// A sample with no long excursion cannot show how skewed such an average is. So it is assumed to
+    /// be at least as skewed as that of reflected Brownian motion.
     pub fn positive_interval(&self, confidence: f64) -> Interval {
-        self.interval_above_zero(confidence, 7.5)
+        self.interval_above_zero(confidence, MEAN_SKEW_RATIO)
     }
 
     fn interval_above_zero(&self, confidence: f64, skew_ratio: f64) -> Interval {
-        let least_skewness = (skew_ratio * self.standard_error() / self.value).min(2.0);
+        let least_skewness =
+            (skew_ratio * self.standard_error() / self.value).min(MAX_ASSUMED_SKEWNESS);
         let Interval { low, high } = self.skewed_interval(confidence, least_skewness);
         Interval { low: low.max(0.0), high }
     }
@@ -88,10 +101,9 @@ impl Estimate {
             let Interval { low, high } = opposite.probability_interval(confidence, trials);
             return Interval { low: 1.0 - high, high: 1.0 - low };
         }
-        // Events that come singly have a skew ratio of 1, and a queue's time above a high level has 3.
-        // A sample that met no long excursion also understates its error, the more the fewer it met.
         let error = self.standard_error();
-        let clustered = 3.0 * (1.0 + 3.0 * error / self.value);
+        let clustered = CLUSTER_SKEW_RATIO * (1.0 + FEW_CLUSTERS * error / self.value);
+        // The part of the variance that independent trials would have.
         let single = (self.value * (1.0 - self.value) / trials / (error * error)).min(1.0);
         let ratio = single + (1.0 - single) * clustered;
         let Interval { low, high } = self.interval_above_zero(confidence, ratio);
@@ -101,7 +113,7 @@ impl Estimate {
     /// The estimate of `factor` times the quantity.
     pub fn scaled(mut self, factor: f64) -> Self {
         self.value *= factor;
-        self.influence.iter_mut().for_each(|pull| *pull *= factor);
+        self.influence.iter_mut().for_each(|part| *part *= factor);
         self
     }
 

@@ -1,15 +1,28 @@
 //! A mixture of Erlang laws, fitted by the EM algorithm (Thümmler, Buchholz and Telek 2006).
+//!
+//! The constants here are choices. The test at the end and the self-test of `fit` check the result.
 
 use std::collections::BTreeMap;
 
-/// Each phase multiplies the states of a Markov chain that uses the law.
+/// The most phases in all. Each multiplies the states of a Markov chain that uses the law.
 const MOST_PHASES: u32 = 20;
 const MOST_BRANCHES: u32 = 5;
-const STEPS: usize = 200;
+/// The numbers of phases that are tried. All branches of a mixture have the same number.
+const PHASES_TRIED: [u32; 7] = [1, 2, 3, 4, 6, 10, 20];
+/// EM stops after this many steps, or when a step adds less than the second to the mean log-likelihood.
+const MOST_STEPS: usize = 200;
+const LEAST_GAIN: f64 = 1e-8;
 /// Mean waits are in proportion to the second moment, which EM does not keep.
 const SECOND_MOMENT_TOLERANCE: f64 = 0.05;
-/// A larger sample would always find use for more phases.
-const MOST_EVIDENCE: f64 = 2_000.0;
+/// A sample counts as at most this large. A larger one would always favour more phases.
+const MOST_SAMPLE_SIZE: f64 = 2_000.0;
+/// Values are raised to this fraction of the mean. Smaller ones would attract a branch with a huge
+/// rate, and change no delay.
+const LEAST_VALUE: f64 = 1e-3;
+/// EM starts with means in equal ratios, from at least this fraction of the mean to the largest value.
+const LEAST_START: f64 = 0.05;
+/// A fit is given up if a branch's probability falls below this. Fewer branches then do as well.
+const LEAST_PROBABILITY: f64 = 1e-12;
 
 /// One Erlang law of a mixture.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,18 +43,18 @@ pub fn hyper_erlang(values: &[f64]) -> Vec<Branch> {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
     let second = values.iter().map(|value| (value / mean) * (value / mean)).sum::<f64>() / count;
-    let (bins, evidence) = (binned(values, mean), count.min(MOST_EVIDENCE));
+    let (bins, sample_size) = (binned(values, mean), count.min(MOST_SAMPLE_SIZE));
     let shapes = (1..=MOST_BRANCHES).flat_map(|branches| {
-        let phases =
-            [1, 2, 3, 4, 6, 10, 20].into_iter().filter(move |it| it * branches <= MOST_PHASES);
+        let phases = PHASES_TRIED.into_iter().filter(move |it| it * branches <= MOST_PHASES);
         phases.map(move |phases| (branches, phases))
     });
     let scored = shapes.filter_map(|(branches, phases)| {
         let (mixture, log_likelihood) = fit(&bins, branches, phases)?;
+        // Half the logarithm for each parameter: a probability, a mean and each phase of each branch.
         let penalty =
-            libm::log(evidence) * (f64::from(branches) + 0.5 * f64::from(branches * phases));
+            libm::log(sample_size) * (f64::from(branches) + 0.5 * f64::from(branches * phases));
         let is_close = (second_moment(&mixture) / second - 1.0).abs() <= SECOND_MOMENT_TOLERANCE;
-        is_close.then_some((mixture, evidence * log_likelihood - penalty))
+        is_close.then_some((mixture, sample_size * log_likelihood - penalty))
     });
     let mut best = scored
         .max_by(|a, b| a.1.total_cmp(&b.1))
@@ -54,8 +67,8 @@ pub fn hyper_erlang(values: &[f64]) -> Vec<Branch> {
 /// The share and the mean of the values in each 16th of a doubling, in units of their `mean`.
 fn binned(values: &[f64], mean: f64) -> Vec<(f64, f64)> {
     let mut bins = BTreeMap::<u64, (f64, f64)>::new();
-    // Values near 0 would draw a branch with a huge rate, and change no delay.
-    for value in values.iter().map(|value| (value / mean).max(1e-3)) {
+    for value in values.iter().map(|value| (value / mean).max(LEAST_VALUE)) {
+        // The exponent and the first four bits of the mantissa.
         let (count, sum) = bins.entry(value.to_bits() >> 48).or_default();
         (*count, *sum) = (*count + 1.0, *sum + value);
     }
@@ -64,7 +77,7 @@ fn binned(values: &[f64], mean: f64) -> Vec<(f64, f64)> {
 
 /// The mixture of this shape, and its log-likelihood for each value.
 fn fit(bins: &[(f64, f64)], branches: u32, phases: u32) -> Option<(Vec<Branch>, f64)> {
-    let (low, high) = (bins[0].1.max(0.05), bins[bins.len() - 1].1);
+    let (low, high) = (bins[0].1.max(LEAST_START), bins[bins.len() - 1].1);
     let start = |branch: u32| {
         let mean = low * libm::pow(high / low, (f64::from(branch) + 0.5) / f64::from(branches));
         Branch { probability: 1.0 / f64::from(branches), phases, mean }
@@ -72,11 +85,12 @@ fn fit(bins: &[(f64, f64)], branches: u32, phases: u32) -> Option<(Vec<Branch>, 
     let (mut mixture, mut log_likelihood): (Vec<Branch>, f64) =
         ((0..branches).map(start).collect(), 0.0);
     let shape = f64::from(phases);
-    for _ in 0..STEPS {
+    for _ in 0..MOST_STEPS {
         let factor = |it: &Branch| libm::log(it.probability) + shape * libm::log(shape / it.mean);
         let factors: Vec<f64> = mixture.iter().map(factor).collect();
         let (mut sums, mut terms) = (vec![(0.0, 0.0); mixture.len()], factors.clone());
         let before = std::mem::replace(&mut log_likelihood, -libm::lgamma(shape));
+        // The E step: each bin is shared among the branches in proportion to their densities.
         for &(share, value) in bins {
             for ((term, factor), branch) in terms.iter_mut().zip(&factors).zip(&mixture) {
                 *term = factor - shape * value / branch.mean;
@@ -89,14 +103,15 @@ fn fit(bins: &[(f64, f64)], branches: u32, phases: u32) -> Option<(Vec<Branch>, 
                 *sum = (sum.0 + share * term / total, sum.1 + share * term / total * value);
             }
         }
-        if sums.iter().any(|sum| sum.0 < 1e-12) {
+        if sums.iter().any(|sum| sum.0 < LEAST_PROBABILITY) {
             return None;
         }
+        // The M step: a branch takes the probability and the mean of its share.
         mixture = sums
             .iter()
             .map(|sum| Branch { probability: sum.0, phases, mean: sum.1 / sum.0 })
             .collect();
-        if (log_likelihood - before).abs() < 1e-8 {
+        if (log_likelihood - before).abs() < LEAST_GAIN {
             break;
         }
     }
@@ -120,6 +135,7 @@ fn two_moments(scv: f64) -> Vec<Branch> {
             .into();
     }
     let scv = scv.max(1.0 / f64::from(MOST_PHASES));
+    // The branches have k - 1 and k phases. One that only rounding would add is left out.
     let k = (1.0 / scv - 1e-9).ceil().max(2.0);
     let shorter = ((k * scv - f64::sqrt((k * (1.0 + scv) - k * k * scv).max(0.0))) / (1.0 + scv))
         .clamp(0.0, 1.0);

@@ -3,8 +3,18 @@
 //! The tail probability at the pooled quantile is a ratio of sums, so it has an ordinary interval.
 //! Carrying that interval through the pooled distribution gives one for the quantile (Woodruff
 //! 1952), with no estimate of the density.
+//!
+//! Two tails appear here. The *pooled* tail is the plain fraction of all values above a place. The
+//! *estimated* tail weights the replications by a [`Design`], so control variates can move it.
 
 use crate::{Design, Estimate, Histogram, Interval, student_quantile};
+
+/// The place where the estimated tail has its wanted value is sought in at most this many steps,
+const MAX_STEPS: usize = 3;
+/// and to this relative error. Both are choices: the last step is corrected for by [`shift`].
+const TOLERANCE: f64 = 1e-6;
+/// A bucket holds a point mass if over this part of its density is in excess of its neighbours'.
+const POINT_MASS_EXCESS: f64 = 0.5;
 
 /// The histograms of one quantity, ready for its quantiles to be estimated.
 #[derive(Debug, Clone)]
@@ -29,7 +39,7 @@ pub struct Quantile {
     /// By how much that probability would have to rise to take the value past `interval`.
     pub margin: f64,
     /// The bucket that holds the value, if it is mostly one point mass.
-    pub spike: Option<Interval>,
+    pub point_mass: Option<Interval>,
 }
 
 /// A place in the pooled distribution: `part` of the bucket's count lies above it.
@@ -64,43 +74,48 @@ impl<'a> Quantiles<'a> {
     pub fn estimate(&self, level: f64, design: &Design, confidence: f64) -> Quantile {
         let wanted = 1.0 - level;
         // Controls shift the tail, so the place where it equals `wanted` is found in a few steps.
-        let mut anchor = wanted;
-        let mut tail = self.tail(anchor, design);
-        for _ in 0..3 {
-            if (tail.value / wanted - 1.0).abs() < 1e-6 {
+        let mut pooled_tail = wanted;
+        let mut tail = self.tail(pooled_tail, design);
+        for _ in 0..MAX_STEPS {
+            if (tail.value / wanted - 1.0).abs() < TOLERANCE {
                 break;
             }
-            anchor = shift(anchor, tail.value, wanted);
-            tail = self.tail(anchor, design);
+            pooled_tail = shift(pooled_tail, tail.value, wanted);
+            tail = self.tail(pooled_tail, design);
         }
-        let at = |probability| self.value(self.place(shift(anchor, probability, wanted)));
+        // The quantile and its bucket's error, if the true tail at `pooled_tail` is `probability`.
+        let at = |probability| self.value(self.place(shift(pooled_tail, probability, wanted)));
         let mut bounds = tail.probability_interval(confidence, self.total);
         let mut least_high = 0.0;
         if level > 0.5 {
-            // A sample's tail ends at its largest value and the true one does not, so the interval
-            // reaches at least as far up as it would reach down for the same factor.
+            // A sample's tail ends at its largest value, and the true tail does not. So the effect of
+            // multiplying the tail by a factor is taken to be at least that of dividing it by that
+            // factor, which the sample does show.
             let mirrored = tail.value * tail.value / bounds.high;
             least_high = 2.0 * at(tail.value).0 - at(mirrored).0;
             bounds.low = bounds.low.max(mirrored);
         }
-        let ((low, low_blur), (high, high_blur)) = (at(bounds.low), at(bounds.high));
+        let ((low, low_error), (high, high_error)) = (at(bounds.low), at(bounds.high));
         let interval =
-            Interval { low: (low - low_blur).max(0.0), high: (high + high_blur).max(least_high) };
-        let reach = student_quantile(confidence, tail.degrees) * tail.standard_error();
-        let slope = if reach > 0.0 { interval.half_width() / reach } else { 0.0 };
+            Interval { low: (low - low_error).max(0.0), high: (high + high_error).max(least_high) };
+        // The change in the quantile for a unit change in the tail.
+        let tail_width = student_quantile(confidence, tail.degrees) * tail.standard_error();
+        let slope = if tail_width > 0.0 { interval.half_width() / tail_width } else { 0.0 };
 
-        let place = self.place(shift(anchor, tail.value, wanted));
-        let spike = place.filter(|place| self.roughness(place.bucket).0 > 0.5).map(|place| {
-            let [low, _, high] = self.pooled.span(place.bucket);
-            Interval { low, high }
-        });
+        let place = self.place(shift(pooled_tail, tail.value, wanted));
+        let point_mass = place
+            .filter(|place| self.unevenness(place.bucket).0 > POINT_MASS_EXCESS)
+            .map(|place| {
+                let [low, _, high] = self.pooled.span(place.bucket);
+                Interval { low, high }
+            });
         let value = self.value(place).0.max(interval.low).min(interval.high);
         Quantile {
             estimate: Estimate { value, ..tail.clone().scaled(slope) },
-            margin: anchor - self.fraction_above(interval.high),
+            margin: pooled_tail - self.fraction_above(interval.high),
             interval,
             tail,
-            spike,
+            point_mass,
         }
     }
 
@@ -147,17 +162,17 @@ impl<'a> Quantiles<'a> {
     fn value(&self, place: Option<Place>) -> (f64, f64) {
         let Some(Place { bucket, part }) = place else { return (0.0, 0.0) };
         let [low, centre, high] = self.pooled.span(bucket);
-        let (bulge, slope) = self.roughness(bucket);
-        if bulge > 0.5 {
+        let (excess, slope) = self.unevenness(bucket);
+        if excess > POINT_MASS_EXCESS {
             return (centre, high - centre);
         }
         // Half the slope covers the worst case, in which the density steps inside the bucket.
-        (high - part * (high - low), (high - low) * (bulge.abs() + slope / 2.0).min(1.0))
+        (high - part * (high - low), (high - low) * (excess.abs() + slope / 2.0).min(1.0))
     }
 
     /// How far a bucket's density stands above its neighbours', and how far theirs differ,
     /// both relative to its own.
-    fn roughness(&self, bucket: usize) -> (f64, f64) {
+    fn unevenness(&self, bucket: usize) -> (f64, f64) {
         let [before, own, after] = [bucket - 1, bucket, bucket + 1].map(|bucket| {
             let [low, _, high] = self.pooled.span(bucket);
             self.pooled.count(bucket) / (high - low)
@@ -166,11 +181,12 @@ impl<'a> Quantiles<'a> {
     }
 }
 
-/// The pooled tail at which the true one is `wanted`, if it is `actual` where the pooled is `anchor`.
+/// The pooled tail at which the true tail is `wanted`, given that it is `actual` at `pooled_tail`.
 ///
-/// The two are taken to differ by a constant odds ratio nearby.
-fn shift(anchor: f64, actual: f64, wanted: f64) -> f64 {
+/// The two are taken to differ by a constant odds ratio nearby. The limits keep the odds finite and
+/// above 0.
+fn shift(pooled_tail: f64, actual: f64, wanted: f64) -> f64 {
     let odds = |p: f64| p.clamp(1e-100, 1.0 - 1e-15) / (1.0 - p).clamp(1e-15, 1.0);
-    let shifted = odds(anchor) * odds(wanted) / odds(actual);
+    let shifted = odds(pooled_tail) * odds(wanted) / odds(actual);
     (shifted / (1.0 + shifted)).min(1.0 - 1e-15)
 }

@@ -12,8 +12,10 @@ pub fn student_quantile(confidence: f64, degrees: usize) -> f64 {
     // More degrees than this make no difference, but slow the beta function down.
     let (half, miss) = (degrees.min(100_000) as f64 / 2.0, 1.0 - confidence);
     let beta = libm::exp(libm::lgamma(half) + libm::lgamma(0.5) - libm::lgamma(half + 0.5));
+    // The start is where the normal tail's bound, exp(-t^2 / 2), equals `miss`.
     let mut t = (-2.0 * libm::log(miss)).sqrt().max(1e-6);
-    // Newton's method on log-log axes, where the tail is concave.
+    // Newton's method on log-log axes, where the tail is concave. It converges quadratically, so a
+    // last step below 1e-6 leaves an error near 1e-12.
     for _ in 0..100 {
         let [x, rest] = [2.0 * half, t * t].map(|part| part / (2.0 * half + t * t));
         // `t` times the density at `t`.

@@ -94,7 +94,7 @@ fn quantiles_find_point_masses() {
     assert_eq!(quantile(&sample, 2000, 0.1).interval, Interval { low: 0.0, high: 0.0 });
     for level in [0.29, 0.4, 0.51] {
         let found = quantile(&sample, 2000, level);
-        assert!(found.interval.contains(1.3) && found.spike.is_some(), "{found:?}");
+        assert!(found.interval.contains(1.3) && found.point_mass.is_some(), "{found:?}");
     }
     assert_eq!(quantile(&sample, 2000, 0.8).estimate.value, 3.0);
 }

@@ -3,11 +3,10 @@
 use fairq_model::distribution::*;
 use fairq_model::math::square;
 use fairq_model::number::brief;
-use fairq_model::{Delay, Invalid, Law};
+use fairq_model::{Delay, Invalid, Law, MAGNITUDES};
 
 use super::family::{Families, Loader, families};
-use super::moment_matching::{self, MAGNITUDES};
-use super::{Field, Fields};
+use super::{Field, Fields, moment_matching};
 use crate::Result;
 use crate::remarks::Remarks;
 

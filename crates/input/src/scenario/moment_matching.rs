@@ -1,12 +1,9 @@
 //! The parameter that gives a law a wanted moment, where no closed form does. Each moment is
 //! monotone in that parameter, so bisection finds it.
 
-use std::ops::RangeInclusive;
-
+use fairq_model::MAGNITUDES;
 use fairq_model::distribution::{BoundedPareto, Distribution};
-
-/// The range of a size, a mean or a rate.
-pub(super) const MAGNITUDES: RangeInclusive<f64> = 1e-60..=1e60;
+use fairq_model::math::bisect;
 
 /// The Weibull shape k for which `1 + scv = Γ(1 + 2/k) / Γ(1 + 1/k)²`.
 pub(super) fn weibull_shape(scv: f64) -> f64 {
@@ -39,15 +36,4 @@ fn with_mean(mean: f64, low: f64, high: f64, law: impl Fn(f64) -> BoundedPareto)
         true => Ok(law(bisect(low, high, |bound| mean_at(bound) >= mean))),
         false => Err([least, most]),
     }
-}
-
-/// The least float from `low` to `high` at which the monotone test `holds`. Both are positive.
-fn bisect(low: f64, high: f64, holds: impl Fn(f64) -> bool) -> f64 {
-    // Positive floats are ordered as their bits are.
-    let (mut low, mut high) = (low.to_bits(), high.to_bits());
-    while low < high {
-        let middle = low.midpoint(high);
-        if holds(f64::from_bits(middle)) { high = middle } else { low = middle + 1 }
-    }
-    f64::from_bits(low)
 }

@@ -6,13 +6,15 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::Invalid;
-use crate::invalid::not_negative;
+use crate::invalid::{SUM_TOLERANCE, not_negative};
 use crate::number::brief;
 
 /// The cost of the chain's statistics grows with the cube of this.
 const MAX_PHASES: usize = 200;
 
 /// Arrivals that a Markov chain of phases drives.
+///
+/// A method that takes a `phase` panics if it is out of range.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MarkovianArrivals {
     d0: DMatrix<f64>,
@@ -199,7 +201,7 @@ fn check_generator(
         let mut others = (0..row.len()).filter(|&other| other != index);
         others.try_for_each(|other| not_negative(key, moves[(index, other)]))?;
         let sum: f64 = row.iter().sum();
-        if !sum.is_finite() || sum.abs() > 1e-9 * moves[(index, index)].abs() {
+        if !sum.is_finite() || sum.abs() > SUM_TOLERANCE * moves[(index, index)].abs() {
             let matrix = if key == "d0" { "`d0 + d1`" } else { "`generator`" };
             let cause = format!("row {} of {matrix} sums to {}, not 0", index + 1, brief(sum));
             let remedy = format!(
@@ -212,6 +214,7 @@ fn check_generator(
     Ok(())
 }
 
+/// Sets the diagonal of `d0` so that each row of `d0 + d1` sums to 0.
 fn balance(d0: &mut DMatrix<f64>, d1: &DMatrix<f64>) {
     for phase in 0..d0.nrows() {
         d0[(phase, phase)] = 0.0;
@@ -221,6 +224,9 @@ fn balance(d0: &mut DMatrix<f64>, d1: &DMatrix<f64>) {
 
 /// The stationary law by the algorithm of Grassmann, Taksar and Heyman (1985), which never
 /// subtracts. `None` if the chain is reducible.
+///
+/// The formulas have their own forms of it, for absorbing and banded chains. This one stays apart
+/// because the simulator depends on it, and must not depend on them.
 fn stationary(mut rates: DMatrix<f64>) -> Option<Vec<f64>> {
     let size = rates.nrows();
     for last in (1..size).rev() {

@@ -1,3 +1,5 @@
+//! The exponential distribution.
+
 use super::{Family, Gamma, Law, PhaseType};
 use crate::Invalid;
 use crate::invalid::positive;
@@ -17,9 +19,11 @@ impl Family for Exponential {
 
     fn moment_above(&self, order: u32, x: f64) -> f64 {
         let survival = libm::exp(-x / self.mean);
+        // Far in the tail `x^order` can overflow, and 0 times infinity is NaN.
         if survival == 0.0 {
             return 0.0;
         }
+        // Integration by parts gives `E[X^k | X > x] = x^k + k mean E[X^(k - 1) | X > x]`.
         let given_above =
             (1..=order).fold(1.0, |lower, k| powi(x, k as i32) + f64::from(k) * self.mean * lower);
         survival * given_above
@@ -36,6 +40,7 @@ impl Family for Exponential {
         Self { mean: self.mean * factor }.into()
     }
 
+    /// The density is positive at 0, so `E[1 / X]` is infinite.
     fn inverse_moment_bound(&self) -> f64 {
         1.0
     }

@@ -31,6 +31,7 @@ pub use uniform::{Deterministic, Uniform};
 pub use weibull::Weibull;
 
 use crate::Invalid;
+use crate::math::bisect;
 use crate::number::brief;
 
 /// The most phases that a distribution may have.
@@ -41,6 +42,7 @@ const MAX_ORDER: u32 = 6;
 
 /// What each family of distributions provides. `X` is the random variable.
 trait Family {
+    /// Refuses parameters that are out of range.
     fn check(&self) -> Result<(), Invalid>;
 
     /// `E[X^order; X > x]` for `x >= 0` and `order <= 6`.
@@ -53,10 +55,13 @@ trait Family {
         self.moment_below(order, 0.0) + self.moment_above(order, 0.0)
     }
 
+    /// The distribution of `factor * X`.
     fn scaled(&self, factor: f64) -> Law;
 
+    /// `E[X^-k; X > 0]` is finite exactly when `k` is below this.
     fn inverse_moment_bound(&self) -> f64;
 
+    /// `E[X^k]` is finite exactly when `k` is below this.
     fn moment_bound(&self) -> f64 {
         f64::INFINITY
     }
@@ -115,7 +120,8 @@ pub struct Distribution {
 }
 
 impl Distribution {
-    /// Checks the parameters of `law`. One that is an exponential in disguise becomes one.
+    /// Checks the parameters of `law`. A law that equals an exponential, such as a gamma of shape 1,
+    /// becomes an [`Exponential`].
     ///
     /// # Errors
     ///
@@ -124,6 +130,7 @@ impl Distribution {
         let law = law.into();
         law.family().check()?;
         let mean = law.family().moment(1);
+        // Wider than the range in the message, so that a mean at its edge survives rounding.
         if !(1e-61..=1e61).contains(&mean) {
             let cause = format!("this distribution's mean is {}", brief(mean));
             return Err(Invalid::new("", cause, "it must lie between 1e-60 and 1e60"));
@@ -215,18 +222,14 @@ impl Distribution {
     /// The least `x` of the support at which the monotone test `holds`, to the last bit.
     pub fn least(&self, holds: impl Fn(f64) -> bool) -> f64 {
         let (min, max) = self.support();
-        // Non-negative floats are ordered as their bits are.
-        let (mut low, mut high) = (min.to_bits(), max.min(self.mean * 1e40).to_bits());
-        while low < high {
-            let middle = low.midpoint(high);
-            if holds(f64::from_bits(middle)) { high = middle } else { low = middle + 1 }
-        }
-        f64::from_bits(low)
+        // By Markov's inequality, what lies beyond has a probability of at most 1e-40.
+        bisect(min, max.min(self.mean * 1e40), holds)
     }
 
     /// The least and greatest values that `X` can take.
     pub fn support(&self) -> (f64, f64) {
         let (min, max) = self.law.family().support();
+        // Adding zero turns -0 into 0.
         (min + 0.0, max)
     }
 

@@ -177,11 +177,14 @@ impl PhaseType {
 
     /// The probabilities of the `phases` after two to the power `doublings` of steps.
     ///
-    /// The change is added to them, so a stretch that leaves almost nothing would leave only rounding
-    /// error. It is taken in halves.
+    /// The change is added to them, so a span that absorbs almost all would leave mostly rounding
+    /// error. Such a span is taken in two halves.
     fn advance(&self, phases: DVector<f64>, doublings: usize) -> DVector<f64> {
         let later = &phases + self.squaring(doublings).change.tr_mul(&phases);
-        if doublings == 0 || phases.sum() < 1e-290 || later.sum() >= 1e-3 * phases.sum() {
+        if doublings == 0
+            || phases.sum() < NEAR_UNDERFLOW
+            || later.sum() >= LEAST_KEPT * phases.sum()
+        {
             return later;
         }
         self.advance(self.advance(phases, doublings - 1), doublings - 1)
@@ -210,6 +213,11 @@ impl PhaseType {
         (below.max(0.0), onwards(&phases, x, self.moments_by_phase()).max(0.0))
     }
 }
+
+/// A span is taken whole if it keeps this part of the probability. It then loses three digits at most.
+const LEAST_KEPT: f64 = 1e-3;
+/// A probability below this is about to underflow, so its digits are not worth keeping.
+const NEAR_UNDERFLOW: f64 = 1e-290;
 
 /// Over one step the first term left out is below `1 / 20!`, which is 4e-19.
 const TAYLOR: Taylor = Taylor { degree: 19 };

@@ -10,6 +10,8 @@ use crate::{
     Schedule, Share, Speedup, Station,
 };
 
+/// One period divides another if their ratio is this near a whole number.
+const PERIOD_ROUNDING: f64 = 1e-9;
 /// Each change of phase costs as much as a job, so a run with more of them would seem to hang.
 const MOST_PHASE_CHANGES_PER_JOB: f64 = 1e4;
 
@@ -33,21 +35,18 @@ pub struct QueueBuilder {
 
 impl QueueBuilder {
     pub(super) fn new(discipline: Discipline, classes: Vec<Class>) -> Self {
-        let (load, total_limit, traffic, options, speedup, max_present, horizon) =
-            Default::default();
-        let (capacity, servers) = (1.0, 1);
         Self {
             discipline,
             classes,
-            capacity,
-            load,
-            total_limit,
-            traffic,
-            options,
-            servers,
-            speedup,
-            max_present,
-            horizon,
+            capacity: 1.0,
+            load: None,
+            total_limit: None,
+            traffic: None,
+            options: PolicyOptions::default(),
+            servers: 1,
+            speedup: None,
+            max_present: None,
+            horizon: None,
             allows_overload: false,
         }
     }
@@ -234,13 +233,16 @@ fn apply_horizon(classes: &mut [Class], horizon: Option<f64>) -> Result<(), Inva
     for (index, class) in classes.iter_mut().enumerate() {
         let Arrivals::Scheduled(schedule) = &mut class.arrivals else { continue };
         schedule.set_horizon(horizon);
+        let divides =
+            |period: f64| (longest / period - (longest / period).round()).abs() <= PERIOD_ROUNDING;
         let (cause, remedy) = match schedule.period() {
             _ if horizon.is_some() => continue,
+            Some(period) if divides(period) => continue,
             None => (
                 "a schedule with no `period` has no steady state".to_owned(),
                 "give `horizon` under [run], or a `period` after which it repeats",
             ),
-            Some(period) if (longest / period - (longest / period).round()).abs() > 1e-9 => (
+            Some(period) => (
                 format!(
                     "the `period` of {} does not divide the longest, {}",
                     brief(period),
@@ -248,13 +250,13 @@ fn apply_horizon(classes: &mut [Class], horizon: Option<f64>) -> Result<(), Inva
                 ),
                 "make the periods fit one another, or give `horizon` under [run]",
             ),
-            Some(_) => continue,
         };
         return Err(Invalid::new("arrivals", cause, remedy).in_class(index));
     }
     Ok(())
 }
 
+/// Whether no two jobs of `class` ever arrive at one instant.
 fn arrives_singly(class: &Class) -> bool {
     let is_never_zero = |law: &crate::Distribution| law.cdf(0.0) == 0.0;
     !class.has_batches()
@@ -269,7 +271,7 @@ fn arrives_singly(class: &Class) -> bool {
         }
 }
 
-/// Refuses a queue whose simulation would spend itself on events that bring no job nearer its end.
+/// Refuses a queue whose simulation would hang: nearly all its events would serve no job.
 fn check_progress(queue: &Queue) -> Result<(), Invalid> {
     let has_users = queue.classes.iter().any(Class::is_closed);
     let arrivals: f64 = queue.classes.iter().map(|class| class.arrivals.rate()).sum();
@@ -299,7 +301,11 @@ fn check_progress(queue: &Queue) -> Result<(), Invalid> {
                     "such arrivals are as good as Poisson: give their mean as `arrival_rate`",
                 )
             }
-            _ => continue,
+            ArrivalKind::Poisson
+            | ArrivalKind::Renewal(_)
+            | ArrivalKind::Markovian(_)
+            | ArrivalKind::Scheduled(_)
+            | ArrivalKind::Closed(_) => continue,
         };
         return Err(Invalid::new("arrivals", cause, remedy).in_class(index));
     }

@@ -6,13 +6,13 @@ mod stability;
 pub use builder::QueueBuilder;
 
 use crate::{
-    Batch, Class, Discipline, Distribution, Feature, Invalid, Metric, Schedule, Station, Waiting,
-    Warning,
+    Class, Discipline, Distribution, Feature, Invalid, Metric, Schedule, Station, Waiting, Warning,
 };
 
 /// Servers, their policy and their classes.
 ///
-/// Unless it has a horizon, the model does not show any backlog to grow without bound.
+/// Unless it has a horizon, the model does not show any backlog to grow without bound. A method that
+/// takes the position of a `class` panics if it is out of range.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Queue {
     classes: Vec<Class>,
@@ -65,6 +65,18 @@ impl Queue {
         &self.classes
     }
 
+    /// The positions of the classes whose jobs ever arrive.
+    #[doc(hidden)]
+    pub fn arriving(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.classes.len()).filter(|&class| self.classes[class].arrives())
+    }
+
+    /// The largest [weight](Queue::weight) among those classes.
+    #[doc(hidden)]
+    pub fn top_weight(&self) -> f64 {
+        self.top_weight
+    }
+
     /// The policy with its parameters.
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
@@ -106,8 +118,15 @@ impl Queue {
         schedules.filter_map(|schedule| schedule.period()).reduce(f64::max)
     }
 
-    /// Whether its results list `metric`. Losses and throughput are listed only where they say
-    /// something.
+    /// The time that windows divide: the horizon, or else the period. `None` if the queue is the
+    /// same at all times.
+    #[doc(hidden)]
+    pub fn span(&self) -> Option<f64> {
+        self.horizon.or_else(|| self.period())
+    }
+
+    /// Whether its results list `metric`. Losses are listed only if jobs can be lost, and throughput
+    /// only if it can differ from the arrival rate.
     pub fn lists(&self, metric: Metric) -> bool {
         metric.is_listed(self.station.can_lose_jobs(), self.classes.iter().any(Class::is_closed))
     }
@@ -129,7 +148,7 @@ impl Queue {
             return self.class_load(index);
         };
         let rate = (schedule.arrivals_by(to) - schedule.arrivals_by(from)) / (to - from);
-        let work = class.batch.as_ref().map_or(1.0, Batch::mean) * class.size.mean();
+        let work = class.mean_batch() * class.size.mean();
         rate * work / (self.capacity * self.station.pool().full_speed())
     }
 
@@ -167,9 +186,9 @@ impl Queue {
     #[doc(hidden)]
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.schedule.warnings();
-        let is_idle =
+        let is_unused =
             |&(index, class): &(usize, &Class)| class.patience.is_some() && self.never_waits(index);
-        if let Some((_, class)) = self.classes.iter().enumerate().find(is_idle) {
+        if let Some((_, class)) = self.classes.iter().enumerate().find(is_unused) {
             let message = format!(
                 "Under `{}` a job of `{}` starts at once, so its `patience` never runs out. \
                  A `timeout` also counts the time in service.",

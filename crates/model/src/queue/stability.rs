@@ -8,7 +8,7 @@ use crate::lists::list;
 use crate::number::brief;
 use crate::{ArrivalKind, Invalid, Law, PolicyKind, Queue, Waiting};
 
-/// Loads such as 0.7 + 0.2 + 0.1 round to just under 1.
+/// A load of this much counts as 1, since a sum such as 0.7 + 0.2 + 0.1 rounds to just under 1.
 const FULL: f64 = 1.0 - 1e-12;
 /// How many classes a message names.
 const SHOWN: usize = 20;
@@ -75,12 +75,12 @@ impl Queue {
 
     /// The same for all classes together.
     fn all_places(&self) -> u64 {
-        let arriving = (0..self.classes().len()).filter(|&class| self.classes()[class].arrives());
-        let by_class = || arriving.map(|class| self.places(class)).fold(0, u64::saturating_add);
+        let by_class =
+            || self.arriving().map(|class| self.places(class)).fold(0, u64::saturating_add);
         self.schedule().total_limit().unwrap_or_else(by_class)
     }
 
-    /// Whether a long backlog leaves next to nothing to the classes that have few jobs present.
+    /// Whether a class with a long backlog takes nearly all the service from those with few jobs.
     fn crowds_out_bounded_classes(&self) -> bool {
         use PolicyKind::*;
         match self.discipline().kind() {
@@ -90,6 +90,7 @@ impl Queue {
         }
     }
 
+    /// The fault of a queue whose `unbounded` classes bring more work than can be done for them.
     fn overload(&self, key: &'static str, unbounded: &[usize]) -> Option<Invalid> {
         let (pool, classes) = (self.station().pool(), self.classes());
         let fewest = unbounded.iter().map(|&class| self.places(class)).min()?;
@@ -97,7 +98,7 @@ impl Queue {
         let mut loads: Vec<f64> = self.least_carried();
         let is_counted = |class| unbounded.binary_search(&class).is_ok();
         unbounded.iter().for_each(|&class| loads[class] = self.class_load(class));
-        let is_everyone = (0..classes.len()).all(|it| !classes[it].arrives() || is_counted(it));
+        let is_everyone = self.arriving().all(is_counted);
         // The given load is used where it applies, since summing it again could change its last bit.
         let load = if is_everyone { self.load() } else { loads.iter().sum() };
         let most = top_speed / pool.full_speed();
@@ -154,19 +155,21 @@ impl Queue {
     fn least_carried(&self) -> Vec<f64> {
         use PolicyKind::*;
         let (station, classes) = (self.station(), self.classes());
-        let arriving = || (0..classes.len()).filter(|&class| classes[class].arrives());
         let servers = station.pool().servers() as f64;
         let slowest = station.pool().range([1, u64::MAX], |busy, speed| speed / busy).0;
         let policy = self.discipline().kind();
-        let claim =
+        // The most weight that a class can have in service.
+        let full_weight =
             |it| self.weight(it) * if policy == GroupPs { 1.0 } else { self.places(it) as f64 };
-        let all_claims: f64 = arriving().map(claim).sum();
-        let top = arriving().max_by(|&a, &b| self.weight(a).total_cmp(&self.weight(b)));
-        let top =
-            top.filter(|&top| arriving().all(|it| it == top || self.weight(it) < self.weight(top)));
+        let total_weight: f64 = self.arriving().map(full_weight).sum();
+        // The class of the largest weight, if no other has that weight.
+        let top = self.arriving().max_by(|&a, &b| self.weight(a).total_cmp(&self.weight(b)));
+        let top = top.filter(|&top| {
+            self.arriving().all(|it| it == top || self.weight(it) < self.weight(top))
+        });
         // The fraction of a server that the class has whenever one of its jobs is present.
         let guarantee = |class: usize| match policy {
-            Gps | Mps | GroupPs => (servers * self.weight(class) / all_claims).min(1.0),
+            Gps | Mps | GroupPs => (servers * self.weight(class) / total_weight).min(1.0),
             PreemptivePriority | PreemptiveResume => f64::from(top == Some(class)),
             Dps | Ps | Lps | Dros | Ros | Fcfs | Wfq | Mros | Pgps | Srpt | Priority | Las
             | Lcfs | LcfsPreemptive | Sjf | Drr | Rank => 0.0,
@@ -180,11 +183,8 @@ impl Queue {
             // It is busy at least as often as M/M/1 with that room, or for any sizes with room for one.
             let is_markovian = matches!(classes[class].size.law(), Law::Exponential(_))
                 && classes[class].is_poisson();
-            let batch = classes[class].batch.as_ref().map_or(1.0, crate::Batch::mean);
-            let busy = busy_chance(
-                self.offered(class) / batch / speed,
-                if is_markovian { room } else { 1 },
-            );
+            let load = self.offered(class) / classes[class].mean_batch() / speed;
+            let busy = busy_chance(load, if is_markovian { room } else { 1 });
             Some(speed * busy / station.pool().full_speed())
         };
         (0..classes.len()).map(|class| carried(class).unwrap_or(0.0)).collect()

@@ -14,9 +14,11 @@ type Matrix<const K: usize> = [[f64; K]; K];
 const CHUNK: usize = 1 << 14;
 /// No parameter falls below this, so the chain stays irreducible.
 const LEAST: f64 = 1e-12;
+/// Eigenvalues this close count as equal, since dividing by their difference would lose the digits.
+const EQUAL_EIGENVALUES: f64 = 1e-9;
 
 /// The next chain, and the log-likelihood of `chain`. `None` if rounding has spoilt either.
-pub(super) fn improved<const K: usize>(chain: &Chain<K>, gaps: &[f64]) -> Option<(Chain<K>, f64)> {
+pub(super) fn em_step<const K: usize>(chain: &Chain<K>, gaps: &[f64]) -> Option<(Chain<K>, f64)> {
     let Chain { rates, times, flows } = chain;
     let leaving =
         |i: usize| (0..K).filter(|&j| j != i).map(|j| flows[i][j]).sum::<f64>() / times[i];
@@ -71,8 +73,9 @@ impl<const K: usize> Sums<K> {
     fn over(gaps: &[f64], mu: [f64; K], event: &Matrix<K>, ends: [f64; K]) -> Self {
         // Taking the slowest decay out keeps a long gap from underflowing.
         let slowest = mu.into_iter().fold(f64::NEG_INFINITY, f64::max);
-        let inverse =
-            |difference: f64| if difference.abs() > 1e-9 { 1.0 / difference } else { 0.0 };
+        let inverse = |difference: f64| {
+            if difference.abs() > EQUAL_EIGENVALUES { 1.0 / difference } else { 0.0 }
+        };
         let inverses: Matrix<K> = from_fn(|p| from_fn(|q| inverse(mu[p] - mu[q])));
         let mut sums = Self { stays: [[0.0; K]; K], events: [[0.0; K]; K], log_likelihood: 0.0 };
         let (mut forward, mut steps, mut product) = (ends, Vec::new(), 1.0);
@@ -87,6 +90,7 @@ impl<const K: usize> Sums<K> {
                 forward = next.map(|it| it / scale);
                 (product, sums.log_likelihood) =
                     (product * scale, sums.log_likelihood + slowest * gap);
+                // The scales are multiplied while that is safe, to save a logarithm for each gap.
                 if !(1e-100..1e100).contains(&product) {
                     (product, sums.log_likelihood) =
                         (1.0, sums.log_likelihood + libm::log(product));
@@ -126,6 +130,7 @@ fn times_vector<const K: usize>(matrix: &Matrix<K>, vector: &[f64; K]) -> [f64; 
 /// The eigenvalues of a symmetric matrix, and its eigenvectors as columns, by Jacobi's rotations.
 /// They keep the small eigenvalues accurate where rates lie far apart.
 fn eigen<const K: usize>(mut a: Matrix<K>) -> ([f64; K], Matrix<K>) {
+    /// The method converges quadratically, and the matrices have four rows at most.
     const SWEEPS: usize = 10;
     let mut vectors: Matrix<K> = from_fn(|i| from_fn(|j| f64::from(i == j)));
     let pairs = || (0..K).flat_map(|q| (0..q).map(move |p| (p, q)));

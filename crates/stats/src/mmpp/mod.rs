@@ -3,10 +3,12 @@
 //! The method is the EM algorithm of Rydén (1996), sped up by SQUAREM (Varadhan and Roland 2008).
 //! The chain is kept reversible, so that its matrix exponentials come from one symmetric
 //! eigenproblem. Every chain of two states is reversible.
+//!
+//! The constants here are choices. The tests at the end and the self-test of `fit` check the result.
 
 mod expectation;
 
-use expectation::improved;
+use expectation::em_step;
 
 /// Starting points are compared on about this many gaps, taken in runs from all over the sample.
 const SAMPLE: usize = 40_000;
@@ -14,6 +16,13 @@ const RUNS: usize = 10;
 /// EM stops when a cycle adds less than this to the log-likelihood; 0.5 is one standard error.
 const LEAST_GAIN: f64 = 0.05;
 const MOST_CYCLES: usize = 40;
+/// The cycles that each starting point gets, before the best of them goes on alone.
+const TRIAL_CYCLES: usize = 3;
+/// One start looks for bursts of a few gaps, and one for long bursts.
+const SHORT_BURST: usize = 4;
+const LONG_BURST: usize = 100;
+/// SQUAREM's step length is at most this.
+const LONGEST_STEP: f64 = 30.0;
 /// How many gaps the cycles over the whole sample may visit in all.
 const BUDGET: usize = 3_000_000;
 
@@ -44,17 +53,16 @@ impl Mmpp {
                 .copied()
                 .collect(),
         };
-        let mut best = Self::of_order::<2>(&sample, &scaled, f64::NEG_INFINITY)?;
-        let mut lower = -(sample.len() as f64);
-        for higher in [Self::of_order::<3>, Self::of_order::<4>] {
+        let mut best = Self::of_order::<2>(&sample, &scaled)?;
+        // A Poisson process of rate 1 has this log-likelihood.
+        let mut with_one_fewer = -(sample.len() as f64);
+        for fit in [Self::of_order::<3>, Self::of_order::<4>] {
             // If the last state added nothing, one more will not.
-            let Some(next) = (best.1 > lower).then(|| higher(&sample, &scaled, best.1)).flatten()
-            else {
-                break;
-            };
-            (lower, best) = (best.1, next);
+            let next = (best.evidence > with_one_fewer).then(|| fit(&sample, &scaled)).flatten();
+            let Some(next) = next.filter(|next| next.evidence > best.evidence) else { break };
+            (with_one_fewer, best) = (best.evidence, next);
         }
-        let mut found = (best.0)()?;
+        let mut found = (best.finish)()?;
         found
             .rates
             .iter_mut()
@@ -74,29 +82,33 @@ impl Mmpp {
         self.moves.iter().zip(&self.stationary).map(|(row, p)| p * row.iter().sum::<f64>()).sum()
     }
 
-    /// Fits `K` states to `sample`. If their evidence there is above `rival`, returns a function
-    /// that finishes the fit on `all` the gaps, and that evidence.
-    fn of_order<'a, const K: usize>(
-        sample: &[f64],
-        all: &'a [f64],
-        rival: f64,
-    ) -> Option<(Finish<'a>, f64)> {
-        let starts = [4, 100].into_iter().filter(|&run| run == 4 || run * K * 2 <= sample.len());
-        let tried = starts.filter_map(|run| Chain::<K>::start(sample, run).climb(sample, 3));
+    /// Fits `K` states to `sample`, which is a part of `all` the gaps.
+    fn of_order<'a, const K: usize>(sample: &[f64], all: &'a [f64]) -> Option<Candidate<'a>> {
+        let long = (LONG_BURST * K * 2 <= sample.len()).then_some(LONG_BURST);
+        let starts =
+            [SHORT_BURST].into_iter().chain(long).map(|run| Chain::<K>::start(sample, run));
+        let tried = starts.filter_map(|start| start.maximised(sample, TRIAL_CYCLES));
         let (start, _) = tried.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let (chain, log_likelihood) = start.climb(sample, MOST_CYCLES)?;
-        let evidence = log_likelihood - penalty(K, sample.len());
+        let (chain, log_likelihood) = start.maximised(sample, MOST_CYCLES)?;
         let finish = move || {
-            let (chain, log_likelihood) =
-                chain.climb(all, (BUDGET / all.len()).clamp(2, MOST_CYCLES))?;
-            Some(chain.described(log_likelihood))
+            let cycles = (BUDGET / all.len()).clamp(2, MOST_CYCLES);
+            let (chain, log_likelihood) = chain.maximised(all, cycles)?;
+            Some(chain.to_mmpp(log_likelihood))
         };
-        (evidence > rival).then(|| (Box::new(finish) as Finish, evidence))
+        let evidence = log_likelihood - penalty(K, sample.len());
+        (evidence > f64::NEG_INFINITY).then(|| Candidate { evidence, finish: Box::new(finish) })
     }
 }
 
-type Finish<'a> = Box<dyn Fn() -> Option<Mmpp> + 'a>;
+/// A fit of some number of states to the sample.
+struct Candidate<'a> {
+    /// Its log-likelihood there, less BIC's penalty.
+    evidence: f64,
+    /// Goes on to fit it to all the gaps.
+    finish: Box<dyn Fn() -> Option<Mmpp> + 'a>,
+}
 
+/// BIC's penalty: half the logarithm of the sample's size for each parameter beyond one mean rate.
 fn penalty(states: usize, gaps: usize) -> f64 {
     let parameters = 2 * (states - 1) + states * (states - 1) / 2;
     0.5 * parameters as f64 * libm::log(gaps as f64)
@@ -113,27 +125,28 @@ struct Chain<const K: usize> {
 }
 
 impl<const K: usize> Chain<K> {
-    /// States for the fast and the slow runs of this many gaps, which last a few such runs.
+    /// A starting point. The gaps are averaged in runs of this many, and the states take the means at
+    /// the levels from 0.97 down to 0.1. A state lasts for about five runs.
     fn start(gaps: &[f64], run: usize) -> Self {
         let mut means: Vec<f64> =
             gaps.chunks(run).map(|it| it.iter().sum::<f64>() / it.len() as f64).collect();
         means.sort_by(f64::total_cmp);
         let level = |state: usize| 0.97 - 0.87 * state as f64 / (K - 1) as f64;
         let mean = |state: usize| means[(level(state) * means.len() as f64) as usize].max(1e-6);
-        // Equal rates would never part.
+        // EM keeps equal rates equal, so they are set 10% apart.
         let rates = std::array::from_fn(|state| (1.0 + 0.1 * state as f64) / mean(state));
         Self { rates, times: [1.0; K], flows: [[0.2 / (run * K) as f64; K]; K] }
     }
 
     /// The chain after at most this many cycles of SQUAREM, with a lower bound on its log-likelihood.
-    fn climb(mut self, gaps: &[f64], cycles: usize) -> Option<(Self, f64)> {
+    fn maximised(mut self, gaps: &[f64], cycles: usize) -> Option<(Self, f64)> {
         let mut reached = f64::NEG_INFINITY;
         for _ in 0..cycles {
-            let (first, _) = improved(&self, gaps)?;
-            let (second, of_first) = improved(&first, gaps)?;
-            let leap = improved(&self.extrapolated(&first, &second), gaps);
+            let (first, _) = em_step(&self, gaps)?;
+            let (second, of_first) = em_step(&first, gaps)?;
+            let jump = em_step(&self.extrapolated(&first, &second), gaps);
             let before = reached;
-            (self, reached) = leap.filter(|leap| leap.1 >= of_first).unwrap_or((second, of_first));
+            (self, reached) = jump.filter(|jump| jump.1 >= of_first).unwrap_or((second, of_first));
             if reached - before < LEAST_GAIN {
                 break;
             }
@@ -146,10 +159,11 @@ impl<const K: usize> Chain<K> {
         let logs =
             |mut chain: Self| chain.parameters().map(|it| libm::log(*it)).collect::<Vec<_>>();
         let [a, b, c] = [self, *first, *second].map(logs);
+        // Each parameter with its first and second differences, which the paper calls r and v.
         let terms = || (0..a.len()).map(|at| (a[at], b[at] - a[at], c[at] - 2.0 * b[at] + a[at]));
-        let (step, bend) =
+        let (step, curvature) =
             terms().fold((0.0, 1e-300), |sums, (_, r, v)| (sums.0 + r * r, sums.1 + v * v));
-        let length = f64::sqrt(step / bend).clamp(1.0, 30.0);
+        let length = f64::sqrt(step / curvature).clamp(1.0, LONGEST_STEP);
         for (parameter, (start, r, v)) in self.parameters().zip(terms()) {
             *parameter = libm::exp(start + 2.0 * length * r + length * length * v);
         }
@@ -160,7 +174,7 @@ impl<const K: usize> Chain<K> {
         self.rates.iter_mut().chain(&mut self.times).chain(self.flows.as_flattened_mut())
     }
 
-    fn described(&self, log_likelihood: f64) -> Mmpp {
+    fn to_mmpp(self, log_likelihood: f64) -> Mmpp {
         let mut order: Vec<usize> = (0..K).collect();
         order.sort_by(|&a, &b| self.rates[a].total_cmp(&self.rates[b]));
         let rate = |from: usize, to: usize| {

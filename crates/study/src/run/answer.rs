@@ -159,12 +159,12 @@ impl<'a> Answers<'a> {
         let quantiles =
             self.quantiles[slot].get_or_init(|| self.sample.quantiles(metric)).as_ref()?;
         let mut found = quantiles.estimate(quantity.at?, design, self.confidence);
-        if let (Some(spike), Metric::SojournQuantile) = (found.spike, metric) {
+        if let (Some(bucket), Metric::SojournQuantile) = (found.point_mass, metric) {
             // The point mass is that of a job served alone, if just one such size lies there.
             let sizes =
                 quantity.classes(queue).flat_map(|class| queue.classes()[class].size.breakpoints());
             let mut times =
-                sizes.map(|size| size / queue.lone_speed()).filter(|&time| spike.contains(time));
+                sizes.map(|size| size / queue.lone_speed()).filter(|&time| bucket.contains(time));
             if let Some(time) = times.next().filter(|&time| times.all(|other| other == time)) {
                 found.estimate.value = time.clamp(found.interval.low, found.interval.high);
             }
