@@ -1,9 +1,10 @@
-//! What a campaign costs beyond simulating and solving, and how that grows with its size.
+//! What `fairq campaign` costs beyond simulating and solving, and how that grows with its size.
 //!
-//! `cargo bench -p fairq --bench campaign [-- JOBS]`
+//! `cargo bench -p fairq --bench campaign [-- JOBS [POINTS...]]`
 //!
-//! Each point runs to the default precision, or for `JOBS` jobs. Each size is run in a process of
-//! its own, first as bare calls whose results are thrown away, then as a campaign.
+//! Each point runs to the default precision, or for `JOBS` jobs. Each size is run first as bare calls
+//! whose results are thrown away, and then by the command, in a process of its own. The command
+//! streams its rows, where the library returns them all.
 
 use std::hint::black_box;
 use std::path::Path;
@@ -11,13 +12,14 @@ use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
 
-use fairq::{Document, Unwatched, campaign};
+use fairq::{Document, Unwatched};
 use fairq_analytic::{Effort, SolveOptions, solve};
 use fairq_study::Simulation;
 use rayon::prelude::*;
 use serde_json::json;
 
-const SIZE: &str = "FAIRQ_BENCH_POINTS";
+/// With this variable set, the benchmark is the `fairq` command, and ends by printing its peak memory.
+const AS_COMMAND: &str = "FAIRQ_BENCH_AS_COMMAND";
 
 fn sweep(points: usize, jobs: Option<&str>) -> Document {
     let mut document =
@@ -28,7 +30,7 @@ fn sweep(points: usize, jobs: Option<&str>) -> Document {
         "load": { "from": 0.1, "to": 0.8, "points": points / 20 },
     });
     document.set("sweep", sweep).unwrap();
-    document.set("run", json!({ "jobs": jobs })).unwrap();
+    document.set("run.jobs", json!(jobs)).unwrap();
     document
 }
 
@@ -57,14 +59,23 @@ fn peak_megabytes() -> Option<f64> {
     Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
 }
 
+/// Runs the campaign of `sweep.json` in `folder`, and returns its peak memory.
+fn campaign(folder: &Path) -> f64 {
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.args(["campaign", "sweep.json", "--out", "."]).current_dir(folder).env(AS_COMMAND, "1");
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).lines().last().unwrap().parse().unwrap()
+}
+
 fn measure(points: usize, jobs: Option<&str>) {
     let document = sweep(points, jobs);
     let out = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let run = || timed(|| drop(campaign::run(&document, out.path(), None, &Unwatched).unwrap())).1;
-    let (bare, whole) = (simulate_and_solve(&document), run());
-    let memory = peak_megabytes().unwrap_or(f64::NAN);
+    fs::write(out.path().join("sweep.json"), document.to_json().to_string()).unwrap();
+    let bare = simulate_and_solve(&document);
+    let (memory, whole) = timed(|| campaign(out.path()));
     // With every point stored, a second run only plans, reads and reports.
-    let again = run();
+    let (_, again) = timed(|| campaign(out.path()));
     let size = |name: &str| Path::metadata(&out.path().join(name)).unwrap().len() as f64 / 1e6;
     println!(
         "{points:6} {whole:9.2} {bare:8.2} {:7.1}% {again:8.2} {memory:9.0} {:9.2} {:8.0}",
@@ -75,14 +86,16 @@ fn measure(points: usize, jobs: Option<&str>) {
 }
 
 fn main() {
-    let jobs = env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    if let Ok(points) = env::var(SIZE) {
-        return measure(points.parse().unwrap(), jobs.as_deref());
+    if env::var_os(AS_COMMAND).is_some() {
+        assert_eq!(fairq::cli::main(env::args_os()), 0);
+        return println!("\n{}", peak_megabytes().unwrap_or(f64::NAN));
     }
+    let mut arguments = env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+    let jobs = arguments.next();
+    let sizes: Vec<usize> = arguments.map(|points| points.parse().unwrap()).collect();
     println!("on {} threads", rayon::current_num_threads());
     println!("points  total, s  bare, s  outside again, s  peak, MB  page, MB work, MB");
-    for points in ["1000", "10000"] {
-        let mut child = Command::new(env::current_exe().unwrap());
-        assert!(child.args(&jobs).env(SIZE, points).status().unwrap().success());
+    for points in if sizes.is_empty() { vec![1_000, 10_000] } else { sizes } {
+        measure(points, jobs.as_deref());
     }
 }

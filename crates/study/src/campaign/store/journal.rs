@@ -3,7 +3,7 @@
 //! A line counts only if its digest matches, so a half-written one is ignored. That makes each
 //! append atomic, without the cost of a file, a rename and a sync for every record.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -18,10 +18,26 @@ use crate::campaign::error::io_error;
 /// A killed process loses nothing that it wrote. A power cut can lose what was not synced.
 const SYNC_EVERY: Duration = Duration::from_secs(2);
 
+/// A key, padded with zeros to the length of a digest.
+///
+/// It is not a `String`, so that an append leaves no small allocation behind. One for each record
+/// kept the allocator from reusing the record's memory, which cost 11 kB a point.
+type Key = [u8; 64];
+
+fn padded(key: &str) -> Option<Key> {
+    let mut bytes = [0; size_of::<Key>()];
+    bytes.get_mut(..key.len())?.copy_from_slice(key.as_bytes());
+    Some(bytes)
+}
+
+fn unpadded(key: &Key) -> &str {
+    str::from_utf8(key).unwrap_or_default().trim_end_matches('\0')
+}
+
 pub struct Journal {
     path: PathBuf,
     /// The offset and length of each key's line.
-    index: BTreeMap<String, (u64, usize)>,
+    index: HashMap<Key, (u64, usize)>,
     damaged: usize,
     is_shared: bool,
     /// Opened at the first append, so that a journal that is only read can be on read-only media.
@@ -33,9 +49,15 @@ pub struct Journal {
 impl Journal {
     /// Checks every line of the file, which need not exist.
     pub fn open(path: PathBuf) -> Result<Self> {
-        let ((index, damaged, is_shared, writer, reader), synced) =
-            (Default::default(), Instant::now());
-        let mut journal = Self { path, index, damaged, is_shared, writer, reader, synced };
+        let mut journal = Self {
+            path,
+            index: HashMap::new(),
+            damaged: 0,
+            is_shared: false,
+            writer: None,
+            reader: None,
+            synced: Instant::now(),
+        };
         match journal.scan() {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 Err(io_error(&journal.path)(error))
@@ -48,8 +70,9 @@ impl Journal {
         let mut lines = BufReader::with_capacity(1 << 18, File::open(&self.path)?);
         let (mut line, mut offset) = (Vec::new(), 0);
         while lines.read_until(b'\n', &mut line)? > 0 {
-            match line::verify(&line).filter(|_| line.ends_with(b"\n")) {
-                Some((key, _)) => drop(self.index.insert(key.to_owned(), (offset, line.len()))),
+            let whole = line::verify(&line).filter(|_| line.ends_with(b"\n"));
+            match whole.and_then(|(key, _)| padded(key)) {
+                Some(key) => drop(self.index.insert(key, (offset, line.len()))),
                 None => self.damaged += usize::from(!line.trim_ascii().is_empty()),
             }
             offset += line.len() as u64;
@@ -64,11 +87,23 @@ impl Journal {
     }
 
     pub fn has(&self, key: &str) -> bool {
-        self.index.contains_key(key)
+        self.place(key).is_some()
     }
 
-    pub fn keys(&self) -> impl Iterator<Item = &String> {
-        self.index.keys()
+    fn place(&self, key: &str) -> Option<(u64, usize)> {
+        self.index.get(&padded(key)?).copied()
+    }
+
+    /// Its keys, ascending.
+    pub fn keys(&self) -> Vec<&str> {
+        let mut keys: Vec<&str> = self.index.keys().map(unpadded).collect();
+        keys.sort_unstable();
+        keys
+    }
+
+    /// Whether it has no line, not even a damaged one.
+    pub fn is_empty(&self) -> bool {
+        self.index.is_empty() && self.damaged == 0
     }
 
     /// How many lines were damaged when it was opened.
@@ -78,7 +113,7 @@ impl Journal {
 
     /// The line of `key`, with a plain line ending.
     pub fn read(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        let (Some(&place), Some(file)) = (self.index.get(key), &self.reader) else {
+        let (Some(place), Some(file)) = (self.place(key), &self.reader) else {
             return Ok(None);
         };
         read_at(file, key, place).map(Some).map_err(io_error(&self.path))
@@ -86,7 +121,7 @@ impl Journal {
 
     pub fn append(&mut self, key: &str, line: &[u8]) -> Result<()> {
         let offset = self.write(line).map_err(io_error(&self.path))?;
-        self.index.insert(key.to_owned(), (offset, line.len()));
+        self.index.extend(padded(key).map(|key| (key, (offset, line.len()))));
         Ok(())
     }
 
@@ -127,7 +162,7 @@ impl Journal {
         if current.index == self.index {
             return Ok(());
         }
-        for key in self.index.keys() {
+        for key in self.keys() {
             if !current.has(key)
                 && let Some(line) = self.read(key)?
             {
@@ -151,24 +186,27 @@ impl Journal {
     pub fn compact(&mut self, lock: &Lock) -> Result<()> {
         let Some(file) = &self.reader else { return Ok(()) };
         let length = file.metadata().map_err(io_error(&self.path))?.len();
-        let follow =
-            |end, &(offset, size): &(u64, usize)| (offset == end).then_some(end + size as u64);
-        if self.index.values().try_fold(0, follow) == Some(length) {
+        let mut index = Vec::from_iter(self.index.clone());
+        index.sort_unstable();
+        let follow = |end, &(_, (offset, size)): &(Key, (u64, usize))| {
+            (offset == end).then_some(end + size as u64)
+        };
+        if index.iter().try_fold(0, follow) == Some(length) {
             return Ok(());
         }
         // The file must not be open when it is replaced.
         (self.writer, self.reader) = (None, None);
-        let (mut index, mut end) = (self.index.clone(), 0);
+        let mut end = 0;
         let replaced = replace(&self.path, lock, |out| {
             let file = File::open(&self.path)?;
             index.iter_mut().try_for_each(|(key, place)| {
-                let line = read_at(&file, key, *place)?;
+                let line = read_at(&file, unpadded(key), *place)?;
                 *place = (end, line.len());
                 end += line.len() as u64;
                 out.write_all(&line)
             })
         });
-        let replaced = replaced.map(|()| self.index = index);
+        let replaced = replaced.map(|()| self.index = index.into_iter().collect());
         self.reader = Some(File::open(&self.path).map_err(io_error(&self.path))?);
         replaced
     }
@@ -197,9 +235,9 @@ fn lines_survive_another_process_that_compacts_the_file() {
     add(&mut theirs, "a");
     theirs.compact(&Lock::wait(&folder.path().join("lock")).unwrap()).unwrap();
     add(&mut ours, "d");
-    assert_eq!(Vec::from_iter(open().keys()), ["a", "b"]);
+    assert_eq!(open().keys(), ["a", "b"]);
 
     ours.reconcile().unwrap();
     assert!(ours.is_shared());
-    assert_eq!(Vec::from_iter(open().keys()), ["a", "b", "c", "d"]);
+    assert_eq!(open().keys(), ["a", "b", "c", "d"]);
 }

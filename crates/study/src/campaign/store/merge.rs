@@ -33,7 +33,7 @@ impl Store {
         // One folder is open at a time, as there may be more shards than file descriptors.
         let mut stored = HashSet::new();
         for folder in folders {
-            stored.extend(read_points(folder)?.keys().cloned());
+            stored.extend(read_points(folder)?.keys().into_iter().map(str::to_owned));
         }
         let lacking = plan.lacking(|key| stored.contains(key));
         if !lacking.is_empty() && !is_partial {

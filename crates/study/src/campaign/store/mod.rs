@@ -1,4 +1,11 @@
 //! A campaign's folder: its plan, and a record for each finished point.
+//!
+//! | in `fairq-work/` | holds |
+//! | --- | --- |
+//! | `plan` | the [`Plan`], as one checksummed [`line`](mod@line). It is replaced whole or not at all |
+//! | `points` | a [`Journal`]: a line for each finished point, under a hash of its scenario |
+//! | `KEY.checkpoint` | the finished segments of a long point, until it is done |
+//! | `lock` | nothing; it is locked while a process works in the folder |
 
 mod checkpoint;
 mod journal;
@@ -100,7 +107,7 @@ impl Store {
     /// Whether it has no record at all, of this plan or of any other.
     pub fn is_empty(&self) -> bool {
         let points = locked(&self.points);
-        points.keys().next().is_none() && points.damaged() == 0
+        points.is_empty()
     }
 
     /// How many records were found damaged or half written, and are ignored.
@@ -113,6 +120,7 @@ impl Store {
         locked(&self.points).append(key, &line)
     }
 
+    /// The record under `key`, if there is one. Its digest is checked again as it is read.
     pub(super) fn record(&self, key: &str) -> Result<Option<Record>> {
         let Some(line) = locked(&self.points).read(key)? else { return Ok(None) };
         let changed = io::Error::other("a record changed while it was in use");
@@ -168,6 +176,7 @@ fn lock(folder: &Path) -> Result<Lock> {
 }
 
 fn read_plan(folder: &Path) -> Result<Plan> {
+    /// All that can be relied on in a plan of any format.
     #[derive(Deserialize)]
     struct Header {
         format: u32,
