@@ -7,6 +7,7 @@
 //! | compute every formula that applies | [`solve`], [`solve_sweep`] | [`Results`], [`Sweep`] |
 //! | get what does not fit a row | [`chain`], [`covariances`], [`SojournOfSize`] | values with bounds |
 //! | serve a recorded list of jobs | [`replay`] | [`Results`], and each job's times |
+//! | fit a model to such a list | [`fit`] | a [`Fit`](trace::Fit), with its scenario |
 //! | test a formula against simulation | [`validate`] | [`Validation`] |
 //! | find weights that meet targets | [`optimize`] | [`Optimum`](optimum::Optimum) |
 //! | simulate a sweep into a folder | [`campaign::run`] | [`Sweep`], and a report |
@@ -143,7 +144,7 @@
 //! | --- | --- | --- |
 //! | building a queue or a distribution | [`Invalid`] | the field `remedy` |
 //! | documents, traces, [`validate`] and [`optimize`] | [`InputError`], with file and line | [`InputError::remedy`] |
-//! | [`run`] and [`replay`] | [`RunError`] | that of its [`Invalid`] |
+//! | [`run`], [`replay`] and [`fit`] | [`RunError`] | that of its [`Invalid`] |
 //! | [`solve`] | [`SolveError`] | [`SolveError::remedy`] |
 //! | [`campaign`] | [`CampaignError`](campaign::CampaignError) | [`remedy`](campaign::CampaignError::remedy) |
 //!
@@ -183,9 +184,9 @@ pub use fairq_model::{
 };
 pub use fairq_study::{
     Evaluation, OptimizeOptions, Replay, ReplaySettings, Run, RunError, Speed, ValidateOptions,
-    list_jobs, optimize, replay, run, run_with, run_with_pool_policy, validate,
+    fit, list_jobs, optimize, replay, replay_scenario, run, run_with, run_with_pool_policy,
+    validate,
 };
-pub use fairq_study::{fit, replay_scenario};
 pub use solve::{solve, solve_sweep};
 // Their types appear in signatures here.
 #[doc(no_inline)]

@@ -104,7 +104,7 @@ impl InputError {
         self
     }
 
-    /// The same error, with each flag written for good as `spell` writes it.
+    /// The same error, with each flag replaced by the plain text that `spell` gives.
     pub(crate) fn respelt(mut self, spell: impl Fn(Flag) -> String) -> Self {
         for message in [&mut self.0.place, &mut self.0.cause, &mut self.0.remedy] {
             *message = message.spelt(&spell).into();
@@ -125,6 +125,13 @@ impl InputError {
     /// What to do about it.
     pub fn remedy(&self) -> &str {
         self.0.remedy.as_str()
+    }
+
+    /// The cause and the remedy, without the place. Results give this for a point that cannot run,
+    /// since they must not depend on where the file lies.
+    #[doc(hidden)]
+    pub fn reason(&self) -> String {
+        format!("{}; {}", self.cause(), self.remedy())
     }
 
     /// The error's text and its remedy, with each flag written as `spell` writes it.

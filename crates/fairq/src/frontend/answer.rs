@@ -76,8 +76,7 @@ impl Answer for Sweep {
     }
 
     fn write_windows(&self, out: &mut dyn Write) -> io::Result<()> {
-        let has_windows = self.results().any(|(_, results)| !results.windows.is_empty());
-        if has_windows { csv::sweep_windows(out, self) } else { Ok(()) }
+        if self.has_windows() { csv::sweep_windows(out, self) } else { Ok(()) }
     }
 }
 

@@ -76,7 +76,8 @@ impl ReportFolder {
 fn refuse_campaign(dir: &Path) -> Result<()> {
     if Store::is_in(dir) {
         let cause = "this folder holds a campaign, whose results would be replaced";
-        return Err(Failure::at(dir, cause, "give --out another folder"));
+        let remedy = Message::naming("give --out another folder", &[Flag::Named("out")]);
+        return Err(Failure::with_flags(&dir.to_string_lossy(), cause, remedy));
     }
     Ok(())
 }

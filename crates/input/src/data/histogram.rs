@@ -10,6 +10,11 @@ use crate::remarks::Remarks;
 use crate::text::{Line, Source, quoted};
 use crate::{InputError, Location, Result};
 
+/// A mean from the buckets that is off by more than the first of these gets a note, and by more than
+/// the second a doubt. The first is the default precision of a run; the second is a choice.
+const NOTED_ERROR: f64 = 0.01;
+const DOUBTED_ERROR: f64 = 0.25;
+
 #[derive(Clone, Copy)]
 enum Format {
     Prometheus,
@@ -34,9 +39,9 @@ impl<'a> Histogram<'a> {
             let mut lines = source.text.lines().zip(1..);
             lines.find_map(|(text, number)| Some((format(text)?, line(text, number))))
         };
-        let format = |text: &str| match () {
-            () if text.contains("_bucket{") && text.contains("le=") => Some(Format::Prometheus),
-            () => is_hdr_header(text).then_some(Format::Hdr),
+        let format = |text: &str| match text.contains("_bucket{") && text.contains("le=") {
+            true => Some(Format::Prometheus),
+            false => is_hdr_header(text).then_some(Format::Hdr),
         };
         // Most files are long lists of numbers, and searching them whole is quicker.
         if !["le=", "TotalCount"].iter().any(|sign| source.text.contains(sign)) {
@@ -73,7 +78,7 @@ impl<'a> Histogram<'a> {
         let invalid = |fault| Location::named(&self.source.name).invalid(&fault);
         let law = Empirical::from_cdf(&points, interpolation).map_err(invalid)?;
         let mean: f64 = law.iter().map(|it| it.probability * (it.low + it.high) / 2.0).sum();
-        if let Some(true_mean) = true_mean.filter(|it| (mean / it - 1.0).abs() > 0.01) {
+        if let Some(true_mean) = true_mean.filter(|it| (mean / it - 1.0).abs() > NOTED_ERROR) {
             let text = format!(
                 "the buckets give a mean of {}, but `_sum` over the count is {}. They do not show \
                  where the sizes lie inside a bucket. `scale = {}` would match the mean.",
@@ -81,7 +86,7 @@ impl<'a> Histogram<'a> {
                 brief(true_mean),
                 brief(true_mean / mean)
             );
-            match (mean / true_mean - 1.0).abs() > 0.25 {
+            match (mean / true_mean - 1.0).abs() > DOUBTED_ERROR {
                 true => remarks.doubt("coarse-buckets", None, &text),
                 false => remarks.note("coarse-buckets", None, &text),
             }

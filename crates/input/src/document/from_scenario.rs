@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use fairq_model::distribution::Empirical;
 use fairq_model::{
-    Arrivals, Batch, BatchKind, Class, Delay, Distribution, Estimator, Law, MarkovianArrivals,
+    ArrivalKind, Batch, BatchKind, Class, Delay, Distribution, Estimator, Law, MarkovianArrivals,
     PrecisionOn, Scenario,
 };
 use serde_json::{Value as Json, json};
@@ -116,21 +116,19 @@ fn class(class: &Class, tables: &mut Tables) -> Json {
         "patience": class.patience.as_ref().map(|it| delay(it, tables)),
         "timeout": class.timeout.as_ref().map(|it| delay(it, tables)),
     });
-    match &class.arrivals {
-        Arrivals::Poisson(rate) => json["arrival_rate"] = json!(rate),
-        Arrivals::Renewal(gap) => json["interarrival"] = distribution(gap, tables),
-        Arrivals::Markovian(process) => json["arrivals"] = markovian(process),
-        Arrivals::Scheduled(it) => {
+    match class.arrivals.kind() {
+        ArrivalKind::Poisson => json["arrival_rate"] = json!(class.arrivals.rate()),
+        ArrivalKind::Renewal(gap) => json["interarrival"] = distribution(gap, tables),
+        ArrivalKind::Markovian(process) => json["arrivals"] = markovian(process),
+        ArrivalKind::Scheduled(it) => {
             let (times, rates, period) = (it.times(), it.rates(), it.period());
             json["arrivals"] =
                 json!({ "process": "schedule", "times": times, "rates": rates, "period": period });
         }
-        Arrivals::Closed(it) => {
+        ArrivalKind::Closed(it) => {
             let think = delay(it.think(), tables);
             json["arrivals"] = json!({ "process": "closed", "users": it.count(), "think": think });
         }
-        // This leaves the class without arrivals, which is refused.
-        _ => {}
     }
     json
 }
@@ -142,10 +140,10 @@ fn markovian(process: &MarkovianArrivals) -> Json {
         phases().map(|from| phases().map(|to| entry(from, to)).collect()).collect()
     };
     let d0 = matrix(&|from, to| process.d0()[(from, to)]);
-    let rates: Vec<f64> = phases().map(|phase| process.rate_in(phase)).collect();
-    let generator =
-        matrix(&|from, to| if from == to { -process.exit_rate(from) } else { d0[from][to] });
-    if MarkovianArrivals::modulated(&rates, &generator).is_ok_and(|mmpp| mmpp == *process) {
+    if process.is_modulated() {
+        let rates: Vec<f64> = phases().map(|phase| process.rate_in(phase)).collect();
+        let generator =
+            matrix(&|from, to| if from == to { -process.exit_rate(from) } else { d0[from][to] });
         return json!({ "process": "mmpp", "rates": rates, "generator": generator });
     }
     json!({ "process": "map", "d0": d0, "d1": matrix(&|from, to| process.d1()[(from, to)]) })

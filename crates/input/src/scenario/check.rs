@@ -39,7 +39,6 @@ pub struct Check {
 
 /// Where the expected value of a [`Check`] comes from.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub enum Expected {
     /// The user's expression.
     Formula(Formula),

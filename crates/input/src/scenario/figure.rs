@@ -5,7 +5,6 @@ use fairq_model::Metric;
 use super::keys::PLOT;
 use super::paper::{self, Paper};
 use super::{Field, Fields, class_names, class_or_all};
-use crate::error::Fault;
 use crate::expr::Expr;
 use crate::text::quoted;
 use crate::tree::Entry;
@@ -110,10 +109,7 @@ impl Coordinate {
         }
         let resolve = |name: &str| match known.contains(&name) {
             true => Ok(name.to_owned()),
-            false => Err(Fault::new(
-                format!("unknown variable {}", quoted(name)),
-                suggest::remedy(name, known.iter().copied()),
-            )),
+            false => Err(suggest::unknown_variable(name, known.iter().copied())),
         };
         let expr =
             Expr::parse(text, resolve).map_err(|it| field.node.location.in_expression(text, it))?;

@@ -8,7 +8,6 @@ use serde_json::Value as Json;
 use super::{Field, Parameters};
 use crate::error::Fault;
 use crate::expr::{Expr, Term};
-use crate::text::quoted;
 use crate::tree::Node;
 use crate::{Result, suggest};
 
@@ -48,8 +47,8 @@ pub(super) fn rank(field: Field) -> Result<Rank> {
     let function = Function::read(field, ["size", "weight", "arrival"], wanted)?;
     let slope = function.expr.slope(|name| match *name {
         Name::Constant(value) => Term::Constant(value),
-        Name::Argument(ARRIVAL) => Term::Sloped(1.0),
-        Name::Argument(_) => Term::Sloped(0.0),
+        Name::Argument(ARRIVAL) => Term::Linear(1.0),
+        Name::Argument(_) => Term::Linear(0.0),
     });
     let Some(slope) = slope else {
         return Err(field.error(
@@ -100,10 +99,10 @@ impl<const N: usize> Function<N> {
                 format!("`{name}` is both a parameter and a variable of `{}`", field.key),
                 "give the parameter another name",
             )),
-            (None, None) => Err(Fault::new(
-                format!("unknown variable {}", quoted(name)),
-                suggest::remedy(name, arguments.into_iter().chain(field.parameters.names())),
-            )),
+            (None, None) => {
+                let known = arguments.into_iter().chain(field.parameters.names());
+                Err(suggest::unknown_variable(name, known))
+            }
         };
         let expr = Expr::parse(text, resolve);
         Ok(Self { expr: expr.map_err(|fault| field.node.location.in_expression(text, fault))? })

@@ -1,6 +1,6 @@
 //! The quantities of a class that a formula can name.
 
-use fairq_model::{Batch, Class, Delay, Queue};
+use fairq_model::{Class, Delay, Queue};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Property {
@@ -66,7 +66,7 @@ impl Property {
             }
             (Self::Patience, _) => of_class(&|it| deadline(&it.patience)),
             (Self::Timeout, _) => of_class(&|it| deadline(&it.timeout)),
-            (Self::Batch, _) => of_class(&|it| Some(it.batch.as_ref().map_or(1.0, Batch::mean))),
+            (Self::Batch, _) => of_class(&|it| Some(it.mean_batch())),
             (Self::Users, _) => of_class(&|it| Some(it.arrivals.kind().users()?.count() as f64)),
             (Self::Think, _) => of_class(&|it| Some(it.arrivals.kind().users()?.think().mean())),
             // The rate of a closed class is a result, and so is its part in the mix of all sizes.

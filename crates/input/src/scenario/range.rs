@@ -1,5 +1,7 @@
 //! Evenly spaced numbers: `{ from, to, points }` or `{ from, to, step }`.
 
+use fairq_model::number;
+
 use super::keys::RANGE;
 use super::{Field, Fields};
 use crate::Result;
@@ -77,7 +79,7 @@ fn extent(range: Fields, from: f64, to: f64, is_log: bool) -> Result<(f64, usize
 /// `value` to 12 digits, so that 0.15 is the same float in any range that has it. It is left as it
 /// is if rounding would move it by a thousandth of a `step`, or steps could merge.
 fn rounded(value: f64, step: f64) -> f64 {
-    let short: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    let short = number::rounded(value, 12);
     if (short - value).abs() < 1e-3 * step.abs().max(1e-12 * value.abs()) { short } else { value }
 }
 

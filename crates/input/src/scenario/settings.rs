@@ -35,7 +35,10 @@ pub(super) fn horizon(root: Fields) -> Result<Option<f64>> {
 /// One row of `precision_on`: a table, or `CLASS:METRIC@AT` with the class and the point optional.
 fn precision_on(row: Field, classes: &[&str]) -> Result<PrecisionOn> {
     let read = |metric: Field, at: Option<Field>, class: Option<Field>| {
-        let name = metric.metric()?;
+        let name = metric.metric().map_err(|error| match is_percentile(metric) {
+            true => metric.error(error.cause(), "write a quantile like `sojourn_quantile@0.99`"),
+            false => error,
+        })?;
         if name.argument().is_some() && at.is_none() {
             let remedy = format!(
                 "say where, as in `{name}@{}`",
@@ -64,6 +67,13 @@ fn precision_on(row: Field, classes: &[&str]) -> Result<PrecisionOn> {
         at.as_ref().map(|node| field("at", node)),
         class.as_ref().map(|node| field("class", node)),
     )
+}
+
+/// Whether `name` is written like `p99`, as tables show a quantile.
+fn is_percentile(name: Field) -> bool {
+    let mut words = name.node.as_text().unwrap_or_default().split(['_', ' ', '-']);
+    words
+        .any(|word| word.strip_prefix(['p', 'P']).is_some_and(|level| level.parse::<f64>().is_ok()))
 }
 
 pub(super) fn measure(root: Fields) -> Result<Measure> {

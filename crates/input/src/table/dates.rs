@@ -1,7 +1,14 @@
 //! Date-times and times of day, as seconds.
 //!
 //! The text is scanned here, because its format is not known in advance. jiff checks each date
-//! and counts the days.
+//! and counts the days. These are some of the forms:
+//!
+//! | text | read as |
+//! | --- | --- |
+//! | `2024-01-31 23:59:59.5`, `31 Jan 2024`, `Jan 31, 2024 11:59 pm` | local time since 1970 |
+//! | `2024-01-31T23:59:59Z`, `20240131T235959Z`, `31/Jan/2024:23:59:59 +0100` | UTC since 1970 |
+//! | `01/02/2024` | local time since 1970, once the [`Order`] is known |
+//! | `23:59:59` | the time since midnight |
 
 use fairq_model::DoubleDouble;
 use jiff::civil::{Date, date};
@@ -21,8 +28,11 @@ pub(crate) enum Order {
 /// What a time is counted from. Times on different clocks cannot be compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Clock {
+    /// An unknown origin, as for a plain number or a time of day.
     Number,
+    /// The start of 1970, in an unknown time zone.
     Local,
+    /// The start of 1970, in UTC.
     Utc,
 }
 
@@ -68,10 +78,12 @@ impl Dates {
     }
 }
 
+/// Whether the cell is a date or a time, with its day and month in either order.
 pub(crate) fn is_date(cell: &str) -> bool {
     [Order::DayFirst, Order::MonthFirst].into_iter().any(|order| parse(cell, Some(order)).is_some())
 }
 
+/// The seconds in `cell`, and what they count from. `None` if it is no time, or needs an `order`.
 fn parse(cell: &str, order: Option<Order>) -> Option<(DoubleDouble, Clock)> {
     let mut scanner = Scanner(cell);
     if split_digits(cell).1.starts_with(':') {
@@ -169,6 +181,7 @@ impl<'a> Scanner<'a> {
         Some(mark)
     }
 
+    /// Three fields with one mark between them. A comma may follow the second.
     fn date(&mut self, order: Option<Order>) -> Option<Date> {
         use Part::*;
         const MARKS: &[char] = &['-', '/', '.', ' '];
@@ -179,6 +192,7 @@ impl<'a> Scanner<'a> {
             (Number(day), Month(month), Year(year)) | (Month(month), Number(day), Year(year)) => {
                 (year, month, day)
             }
+            // Numbers between spaces are more likely to be three columns.
             _ if mark == ' ' => return None,
             (Year(year), Number(month) | Month(month), Number(day)) => (year, month, day),
             // Dates with points, as in 01.02.2024, have the day first wherever they are used.
@@ -216,6 +230,7 @@ impl<'a> Scanner<'a> {
         self.digits().parse::<u8>().ok().filter(|&number| number <= most).map(i64::from)
     }
 
+    /// The seconds since midnight. The hour may be 24, and the second 60, which is a leap second.
     fn time(&mut self) -> Option<DoubleDouble> {
         let (mut hours, _, minutes) = (self.number(24)?, self.eat(&[':'])?, self.number(59)?);
         let (mut seconds, mut fraction) = (0, DoubleDouble::default());

@@ -8,6 +8,10 @@ use super::numerals::is_number;
 use super::record::{HEADER_TAGS, Record, SPACES};
 use crate::Result;
 use crate::error::Fault;
+use crate::text::SAMPLE_ROWS;
+
+/// The most lines that are tried as a header. Each try reads all the lines ahead.
+const MAX_TRIES: usize = 8;
 
 /// How the names of a header lie over the cells of the rows.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,8 +69,8 @@ impl Table<'_> {
                 }
             })
         };
-        // Each try reads all the lines ahead, and no file has many titles.
-        let header = self.head().filter(|line| find(line).is_some()).take(8).find(is_header)?;
+        let header =
+            self.head().filter(|line| find(line).is_some()).take(MAX_TRIES).find(is_header)?;
         Some(self.skip_past(header))
     }
 
@@ -179,7 +183,8 @@ impl Table<'_> {
 
     fn alignment(&self, header: &Record) -> Alignment {
         let below = self.rows_ahead().filter(|row| row.line.number > header.line.number);
-        let rows: Vec<Record> = below.filter(|row| row.cells().any(is_value)).take(200).collect();
+        let rows: Vec<Record> =
+            below.filter(|row| row.cells().any(is_value)).take(SAMPLE_ROWS).collect();
         let names = header.width();
         if rows.is_empty() {
             return Alignment::Direct;

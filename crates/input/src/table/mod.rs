@@ -24,7 +24,7 @@ pub(crate) use units::{Amounts, bare_numbers, clock_duration, is_amount, is_know
 
 use crate::error::Fault;
 use crate::remarks::Remarks;
-use crate::text::{Line, Lines, Source};
+use crate::text::{Line, Lines, SAMPLE_ROWS, Source};
 use crate::{InputError, Result};
 
 pub(crate) struct Table<'a> {
@@ -64,19 +64,18 @@ impl<'a> Table<'a> {
         let separator =
             separator.unwrap_or_else(|| separator::detect(&lines.head, are_rows_marked));
         lines.head.pop_front_if(|first| separator::declared(&first.text).is_some());
-        let (remarks, value_columns, text_columns, header, seen) = Default::default();
         let mut table = Self {
             lines,
             separator,
-            remarks,
-            value_columns,
-            text_columns,
-            header,
+            remarks: Remarks::default(),
+            value_columns: Vec::new(),
+            text_columns: Vec::new(),
+            header: None,
             width: 1,
             are_rows_marked,
-            seen,
+            seen: Seen::default(),
         };
-        let widths = table.head().filter(Record::has_content).take(200).map(|row| row.width());
+        let widths = table.rows_ahead().take(SAMPLE_ROWS).map(|row| row.width());
         table.width = commonest(widths.collect(), |&width| width).unwrap_or(1);
         table
     }

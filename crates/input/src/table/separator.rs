@@ -7,7 +7,7 @@ use super::dates::is_date;
 use super::numerals::is_number;
 use super::record::{Record, SPACES};
 use super::units::clock_duration;
-use crate::text::Line;
+use crate::text::{Line, SAMPLE_ROWS};
 
 /// The separator of a table that starts with the lines `head`.
 pub(super) fn detect(head: &VecDeque<Line>, are_rows_marked: bool) -> u8 {
@@ -97,7 +97,7 @@ impl Candidate {
                 .truncate(record.stray_quotes.first().map_or(usize::MAX, |first| first + 1));
             record
         });
-        Self { separator, records: records.filter(Record::has_content).take(200).collect() }
+        Self { separator, records: records.filter(Record::has_content).take(SAMPLE_ROWS).collect() }
     }
 
     /// The lines that this separator cuts into several cells, one or more of them a value.

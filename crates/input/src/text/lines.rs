@@ -14,6 +14,8 @@ pub(crate) const MAX_LINE: usize = 1 << 20;
 /// How far ahead a reader may look to work out a file's layout.
 pub(crate) const HEAD_LINES: usize = 2_000;
 const HEAD_BYTES: usize = 4 << 20;
+/// How many of those rows decide the separator and the columns. It is a choice that bounds the time.
+pub(crate) const SAMPLE_ROWS: usize = 200;
 
 /// One line, without its ending. Bytes that are not UTF-8 have become U+FFFD.
 #[derive(Debug, Clone, Default)]

@@ -9,7 +9,7 @@ mod source;
 pub(crate) use decode::decoded;
 pub(crate) use excerpt::Excerpt;
 pub(crate) use gzip::unpacked;
-pub(crate) use lines::{HEAD_LINES, Line, Lines, MAX_LINE};
+pub(crate) use lines::{HEAD_LINES, Line, Lines, MAX_LINE, SAMPLE_ROWS};
 pub(crate) use source::Source;
 
 /// `text` with nothing in it that a terminal would act on.

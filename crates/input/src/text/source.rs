@@ -5,8 +5,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use super::Excerpt;
-use super::{decoded, unpacked};
+use super::{Excerpt, decoded, unpacked};
 use crate::{InputError, Result};
 
 /// The text of a file, with `\n` for every line ending and U+FFFD for bytes that are not UTF-8.
@@ -17,9 +16,11 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    /// Drops the byte-order mark that may open `text`, and the Ctrl-Z that ends old files.
     pub(crate) fn new(name: &str, text: &str) -> Self {
         let mut text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned();
         if text.contains('\r') {
+            // The first comes from a program that writes `\r\n` to a text file on Windows.
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         }
         Self { name: name.to_owned(), text }
@@ -28,17 +29,15 @@ impl Source {
     /// Reads a file of at most `mebibytes`.
     pub(crate) fn open(path: &Path, mebibytes: u64) -> Result<Self> {
         let name = path.display().to_string();
-        Self::read(
-            &name,
-            File::open(path).map_err(|error| InputError::io(&name, &error))?,
-            mebibytes,
-        )
+        let file = File::open(path).map_err(|error| InputError::io(&name, &error))?;
+        Self::read(&name, file, mebibytes)
     }
 
     /// Reads a stream that has, or unpacks to, at most `mebibytes`.
     pub(crate) fn read(name: &str, reader: impl Read, mebibytes: u64) -> Result<Self> {
-        let (mut reader, mut bytes) =
-            (unpacked(name, reader)?.take((mebibytes << 20) + 1), Vec::new());
+        // One byte more than the limit is allowed, so that reaching it shows a file that is too long.
+        let mut reader = unpacked(name, reader)?.take((mebibytes << 20) + 1);
+        let mut bytes = Vec::new();
         decoded(name, &mut reader, None)?
             .read_to_end(&mut bytes)
             .map_err(|error| InputError::io(name, &error))?;
@@ -58,6 +57,8 @@ impl Source {
         self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() as u64 + 1
     }
 
+    /// An error that shows the line on which the bytes `span` begin, with them marked. A span past
+    /// the end of the text, as for a missing bracket, is moved back to the last line that has any.
     pub(crate) fn error(
         &self,
         span: Range<usize>,

@@ -174,10 +174,15 @@ fn check_depth(depth: usize, location: &Location) -> Result<()> {
     Err(location.error(cause, "check the brackets"))
 }
 
+/// The line of `text` that holds byte `offset`.
+fn line_at(text: &str, offset: usize) -> &str {
+    let start = text[..text.floor_char_boundary(offset)].rfind('\n').map_or(0, |end| end + 1);
+    text[start..].lines().next().unwrap_or_default()
+}
+
 /// The remedy for a syntax error at byte `offset`, if its line shows one of the common mistakes.
 fn common_mistake(text: &str, offset: usize) -> Option<&'static str> {
-    let (before, after) = text.split_at(text.floor_char_boundary(offset));
-    let line = before.rsplit('\n').next()?.to_owned() + after.split('\n').next()?;
+    let line = line_at(text, offset);
     let is_decimal_comma =
         |w: &[u8]| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit();
     let has_bare_point =

@@ -5,27 +5,25 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Entry, Node, Value, check_depth, common_mistake};
+use super::{Entry, Node, Value, check_depth, common_mistake, line_at};
 use crate::text::{Source, is_markup};
 use crate::{Location, Result};
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
     let root = DeTable::parse(&source.text).map_err(|error| {
         let span = error.span().unwrap_or(0..0);
-        if let Some(format) = other_format(&source.text) {
-            let remedy =
-                "write the scenario in TOML or JSON; `fairq example two-classes` prints one";
+        if let Some((format, remedy)) = other_format(&source.text) {
             return source.error(
                 span,
-                format!("this looks like {format}, which fairq does not read"),
+                format!("this looks like {format}, and not a scenario"),
                 remedy,
             );
         }
         // The `toml` crate gives its errors no kind, only a message.
         let remedy = if error.message().contains("duplicate") {
             "give each key once, and start each class with [[class]], in double brackets"
-        } else if is_heading_row(&source.text) {
-            "if this is a table of jobs, give it to `fairq replay`"
+        } else if has_semicolon(line_at(&source.text, span.start)) {
+            "remove the `;`: each key has a line of its own, and a comment starts with `#`"
         } else {
             common_mistake(&source.text, span.start)
                 .unwrap_or("write `key = value`, with text and expressions in quotes")
@@ -35,20 +33,26 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
     Ok(Node { value: table(source, root.get_ref(), 0)?, location: Location::in_file(source, 0..0) })
 }
 
-/// Whether the first line is a list of names, as in a trace.
-fn is_heading_row(text: &str) -> bool {
-    let first = text.lines().next().unwrap_or_default();
-    first.contains(',') && !first.contains(['=', '#', '[', '{'])
+/// Whether `line` has a `;` outside its text in double quotes and its comment.
+fn has_semicolon(line: &str) -> bool {
+    let unquoted: String = line.split('"').step_by(2).collect();
+    unquoted.split('#').next().is_some_and(|code| code.contains(';'))
 }
 
-/// The format of text that is not TOML, if its first line shows it.
-fn other_format(text: &str) -> Option<&'static str> {
+/// The format of text that is not TOML and what to do about it, if its first line shows that.
+fn other_format(text: &str) -> Option<(&'static str, &'static str)> {
+    const REWRITE: &str = "write it in TOML or JSON; `fairq example two-classes` prints a scenario";
     let first =
         text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))?;
     let after_key = first.trim_start_matches(|c: char| c.is_alphanumeric() || "_-$\"".contains(c));
-    let is_yaml =
-        first.starts_with("---") || first.starts_with("%YAML") || after_key.starts_with(':');
-    if is_markup(text) { Some("XML") } else { is_yaml.then_some("YAML") }
+    if is_markup(text) {
+        Some(("XML", REWRITE))
+    } else if first.starts_with("---") || first.starts_with("%YAML") || after_key.starts_with(':') {
+        Some(("YAML", REWRITE))
+    } else {
+        let is_header = first.contains(',') && !first.contains(['=', '#', '[', '{']);
+        is_header.then_some(("a table", "if it lists jobs, give it to `fairq replay`"))
+    }
 }
 
 fn table(source: &Arc<Source>, table: &DeTable, depth: usize) -> Result<Value> {

@@ -1,6 +1,6 @@
 //! The points of a campaign, and the keys that their work is stored under.
 
-use fairq_input::{Document, InputError, Point};
+use fairq_input::{Document, Point};
 use fairq_model::VERSION;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -47,9 +47,7 @@ impl Plan {
         let (points, engine) = (document.points()?, engine::identity());
         let plan = |Point { values, document, .. }| {
             let key = key(&engine, &document);
-            // Without the file and line, since results must not depend on where the file lies.
-            let reason = |error: InputError| format!("{}; {}", error.cause(), error.remedy());
-            PlannedPoint { values, error: document.check().err().map(reason), key }
+            PlannedPoint { values, error: document.check().err().map(|error| error.reason()), key }
         };
         let all = (0..points.len()).into_par_iter().filter_map(|index| points.get(index));
         let planned: Vec<PlannedPoint> = all.map(plan).collect();

@@ -12,12 +12,17 @@ use super::doubt::{Doubt, Shortage};
 use super::sample::Sample;
 use super::{Measured, Quantity};
 
-/// With fewer independent events in a tail, the workload is too poor a linear guide to it.
+// The next three thresholds are choices, which the coverage study tests.
+
+/// Controls are used on a tail only with this many independent events in it. With fewer, a linear
+/// regression on the workload predicts the tail badly.
 const LEAST_EVENTS_FOR_CONTROLS: f64 = 100.0;
 /// Controls are kept if they shorten the interval to this fraction,
 const LENGTH_GAIN: f64 = 0.9;
 /// or if they move the value by this many of its plain standard errors.
 const LEAST_SHIFT: f64 = 0.75;
+/// If controls leave less than this fraction of the error, the metric is itself one of them.
+const ONLY_ROUNDING: f64 = 1e-7;
 const RETURNS_FORMULA: &str = "they would return a formula, and test nothing";
 
 pub(super) struct Analysis<'a> {
@@ -109,11 +114,8 @@ impl<'a> Analysis<'a> {
             // A mean sojourn is then infinite. A quantile, or the wait of a job that shares, need not be.
             let is_infinite =
                 matches!(metric, Metric::MeanSojourn | Metric::MeanNumber | Metric::MeanWorkload);
-            let row = row(Kind::Estimate, "pilot run").with_value(if is_infinite {
-                f64::INFINITY
-            } else {
-                f64::NAN
-            });
+            let value = if is_infinite { f64::INFINITY } else { f64::NAN };
+            let row = row(Kind::Estimate, "pilot run").with_value(value);
             return Measured::new(row, None, Some(Shortage::incurable(Doubt::Unstable)));
         }
         if let Some(doubt) = self.model.infinity(queue, quantity) {
@@ -135,6 +137,7 @@ impl<'a> Analysis<'a> {
         let mut estimate = answer.estimate;
         let band = self.band(answers.sample, quantity);
         if let Some(Band { half_width, bias, .. }) = band {
+            // A variance is about a square, so its relative bias is twice as large.
             let bias = if metric.is_variance() { 2.0 * bias } else { bias };
             interval.low *= (1.0 - bias).max(0.0);
             interval.high *= 1.0 + bias;
@@ -226,7 +229,7 @@ impl<'a> Analysis<'a> {
             .then(|| answers.answer(quantity, design))
             .flatten();
         let Some(better) = better else { return (plain, "plain".to_owned()) };
-        if better.error() < 1e-7 * plain.error() {
+        if better.error() < ONLY_ROUNDING * plain.error() {
             return (plain, without_controls(RETURNS_FORMULA));
         }
         if !is_better(&better, &plain) {

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use fairq_model::math::square;
-use fairq_model::{Argument, Metric, Queue, Statistic};
+use fairq_model::{Metric, Queue, Statistic};
 use fairq_sim::Conditioning;
 use fairq_stats::{Design, Estimate, Interval, Quantiles};
 
@@ -14,6 +14,11 @@ use super::sample::Sample;
 pub(super) const ROUNDING: f64 = 1e-9;
 /// With fewer jobs beyond a quantile, the few largest decide its interval.
 const LEAST_BEYOND: f64 = 20.0;
+/// A variance is a difference of squares, so its rounding error follows their size and not its own.
+/// This fraction of the mean square stands in for the variance there; with [`ROUNDING`] it is 1e-12.
+const SQUARES: f64 = 1e-3;
+/// A probability this near 0 or 1 is so but for rounding, and rests on no events.
+const NEGLIGIBLE: f64 = 1e-14;
 
 /// One estimator's answer.
 pub(super) struct Answer {
@@ -78,7 +83,7 @@ impl<'a> Answers<'a> {
     /// `None` if the sample gives no estimate.
     pub fn answer(&self, quantity: Quantity, design: &Design) -> Option<Answer> {
         let Quantity { metric, at, .. } = quantity;
-        if metric.argument() == Some(Argument::Probability) {
+        if metric.is_quantile() {
             return self.quantile(quantity, design);
         }
         let (mut certain_part, mut counted) = (0.0, 1.0);
@@ -111,11 +116,11 @@ impl<'a> Answers<'a> {
         let Interval { low, high } = estimate.positive_interval(self.confidence);
         let scale = match metric {
             Metric::VarSojourn => {
-                1e-3 * self.sample.total(|c| c.sums.sojourn_squared)
+                SQUARES * self.sample.total(|c| c.sums.sojourn_squared)
                     / self.sample.total(|c| c.sums.jobs)
             }
             Metric::ConditionalVarSojourn => {
-                estimate.value.max(1e-3 * square(at? / self.queue.lone_speed()))
+                estimate.value.max(SQUARES * square(at? / self.queue.lone_speed()))
             }
             _ => estimate.value,
         };
@@ -154,8 +159,11 @@ impl<'a> Answers<'a> {
 
     fn quantile(&self, quantity: Quantity, design: &Design) -> Option<Answer> {
         let (queue, metric) = (self.queue, quantity.metric);
-        let slot = usize::from(metric > Metric::SojournQuantile)
-            + usize::from(metric > Metric::WaitQuantile);
+        let slot = match metric {
+            Metric::SojournQuantile => 0,
+            Metric::WaitQuantile => 1,
+            _ => 2,
+        };
         let quantiles =
             self.quantiles[slot].get_or_init(|| self.sample.quantiles(metric)).as_ref()?;
         let mut found = quantiles.estimate(quantity.at?, design, self.confidence);
@@ -170,10 +178,8 @@ impl<'a> Answers<'a> {
             }
         }
         // The last bucket can reach past a timeout, and no job's time does.
-        let timeouts = quantity.arriving(queue).map(|class| &queue.classes()[class].timeout);
-        let ends = timeouts.map(|it| it.as_ref().map_or(f64::INFINITY, |it| it.support().1));
-        let longest = ends.fold(0.0, f64::max);
-        if metric != Metric::SlowdownQuantile && found.interval.low < longest {
+        let longest = quantity.longest_time(queue);
+        if found.interval.low < longest {
             found.estimate.value = found.estimate.value.min(longest);
             found.interval.high = found.interval.high.min(longest);
         }
@@ -195,9 +201,10 @@ impl<'a> Answers<'a> {
     }
 }
 
+/// The number of independent events that would give the rarer outcome this relative error.
 fn events(probability: &Estimate) -> f64 {
     match probability.value.min(1.0 - probability.value) {
-        ..1e-14 => 0.0,
+        ..NEGLIGIBLE => 0.0,
         rare => square(rare / probability.standard_error()),
     }
 }

@@ -1,8 +1,9 @@
 //! Control variates: sums whose expectations are known under every policy.
 //!
-//! In heavy traffic a sojourn is nearly proportional to the workload found times the size, and no
-//! policy can make the one depend on the other. What is left is the noise of the workload itself. In
-//! M/G/1 its mean is known. Elsewhere it is explained by the arrivals' innovations, whose mean is 0.
+//! In heavy traffic a sojourn is nearly proportional to the workload found times the job's size, and
+//! those two are independent under every policy. What is left is the noise of the workload itself. In
+//! M/G/1 its mean is known. Elsewhere it is explained by the arrivals' *innovations*: the work that
+//! each brings beyond what could be expected, which has mean 0.
 
 use fairq_model::math::square;
 use fairq_model::{Assumptions, Feature, Queue};

@@ -1,4 +1,8 @@
 //! How long to simulate. Decisions fall between rounds, so they do not depend on the threads.
+//!
+//! A run to a precision looks at its estimates after each round. A half-width falls as the square
+//! root of the length, which gives a forecast of the length needed. The constants are choices that
+//! trade wasted jobs against the number of looks; the coverage study tests the whole rule.
 
 use fairq_model::math::square;
 use fairq_model::{ALL, Metric, RunSettings, Scenario};
@@ -8,7 +12,7 @@ use super::{Measured, Quantity};
 
 /// Unless a budget is given, a run grows to at most this length only to lift a doubt. It is about
 /// ten seconds.
-const PATIENCE: u64 = RunSettings::DEFAULT_BUDGET / 4;
+const MOST_JOBS_FOR_TRUST: u64 = RunSettings::DEFAULT_BUDGET / 4;
 /// A round lengthens the run by at most this factor, as early forecasts are rough.
 const MOST_GROWTH: f64 = 6.0;
 /// A run aims this much beyond its forecast, and grows by at least the second factor, so that few
@@ -38,7 +42,7 @@ pub(super) struct Round {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Goal {
     Length(u64),
-    Precision { precision: f64, budget: u64, patience: u64 },
+    Precision { precision: f64, budget: u64, trust_budget: u64 },
 }
 
 impl Goal {
@@ -48,7 +52,7 @@ impl Goal {
             None => Self::Precision {
                 precision: settings.precision.unwrap_or(RunSettings::DEFAULT_PRECISION),
                 budget: settings.jobs.unwrap_or(RunSettings::DEFAULT_BUDGET),
-                patience: settings.jobs.unwrap_or(PATIENCE),
+                trust_budget: settings.jobs.unwrap_or(MOST_JOBS_FOR_TRUST),
             },
         }
     }
@@ -75,7 +79,7 @@ impl Goal {
 
     /// What follows a look at `jobs` jobs, which gave `governed`; `None` if the run is done.
     pub fn after_look(self, jobs: u64, governed: &[Measured]) -> Option<Round> {
-        let Self::Precision { precision, budget, patience } = self else { return None };
+        let Self::Precision { precision, budget, trust_budget } = self else { return None };
         let grown = |growth: f64| jobs as f64 * (MARGIN * growth).max(LEAST_GROWTH);
         // Without a steady state, an interval has nothing to close in on.
         let is_unsteady = |it: &Measured| it.shortage.is_some_and(|it| it.doubt == NoSteadyState);
@@ -84,7 +88,8 @@ impl Goal {
         let to_precision = too_wide.map(|width| grown(square(width / precision)));
         // Events that even a long run would miss are warned of, not waited for.
         let growths = governed.iter().filter_map(|measured| Some(measured.shortage?.growth));
-        let to_trust = growths.filter(|growth| jobs as f64 * growth <= patience as f64).map(grown);
+        let to_trust =
+            growths.filter(|growth| jobs as f64 * growth <= trust_budget as f64).map(grown);
         let forecast = to_precision.chain(to_trust).reduce(f64::max)?.min(budget as f64);
         let next = (forecast.min(jobs as f64 * MOST_GROWTH).ceil() as u64).min(budget);
         (jobs < budget).then_some(Round { jobs: next, forecast })

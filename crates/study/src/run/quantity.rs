@@ -1,6 +1,6 @@
 //! What a row is about.
 
-use fairq_model::{ALL, Measure, Metric, Queue};
+use fairq_model::{ALL, Class, Delay, Measure, Metric, Queue};
 
 /// One metric of one class, at one point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,6 +35,20 @@ impl Quantity {
     /// Those of its classes whose jobs ever arrive.
     pub(crate) fn arriving(&self, queue: &Queue) -> impl Iterator<Item = usize> {
         self.classes(queue).filter(|&class| queue.classes()[class].arrives())
+    }
+
+    /// A time that its deadlines let no wait or sojourn exceed. It is infinite if a job can have none,
+    /// or the metric is about neither.
+    pub(crate) fn longest_time(&self, queue: &Queue) -> f64 {
+        let end = |it: &Option<Delay>| it.as_ref().map_or(f64::INFINITY, |it| it.support().1);
+        let of_class = |class: &Class| match self.metric {
+            Metric::WaitTail => end(&class.timeout).min(end(&class.patience)),
+            Metric::SojournTail | Metric::SojournQuantile | Metric::WaitQuantile => {
+                end(&class.timeout)
+            }
+            _ => f64::INFINITY,
+        };
+        self.arriving(queue).map(|class| of_class(&queue.classes()[class])).fold(0.0, f64::max)
     }
 
     pub(crate) fn has_arrivals(&self, queue: &Queue) -> bool {

@@ -3,7 +3,7 @@
 use fairq_model::{Metric, Row, Subject};
 
 use super::bounded::Bounded;
-use super::probe::{Probe, Window};
+use super::estimand::Estimand;
 use super::rule::Rule;
 use crate::Quantity;
 
@@ -21,9 +21,8 @@ pub(super) enum Reference {
 #[derive(Debug, Clone)]
 pub(super) struct Claim {
     pub subject: Subject,
-    pub quantity: Quantity,
-    /// `None` for the whole run. A second simulation is measured in the same window.
-    pub window: Option<Window>,
+    /// A second simulation is measured in the same window.
+    pub estimand: Estimand,
     pub reference: Reference,
     pub rule: Rule,
     /// The true value from `solve`, if that replaces the simulation.
@@ -35,28 +34,23 @@ pub(super) struct Claim {
 
 impl Claim {
     /// A claim to be tested by simulation.
-    pub fn new(subject: Subject, probe: Probe, reference: Reference, rule: Rule) -> Self {
-        let Probe { quantity, window } = probe;
-        Self { subject, quantity, window, reference, rule, solved: None, shortcut: None }
+    pub fn new(subject: Subject, estimand: Estimand, reference: Reference, rule: Rule) -> Self {
+        Self { subject, estimand, reference, rule, solved: None, shortcut: None }
     }
 
-    pub fn probe(&self) -> Probe {
-        Probe { quantity: self.quantity, window: self.window }
-    }
-
-    /// Whether it is on a mean sojourn over the whole run.
+    /// Whether it is on a mean sojourn over the whole run, which is never skipped.
     pub fn is_headline(&self) -> bool {
-        self.quantity.metric == Metric::MeanSojourn && self.window.is_none()
+        self.estimand.quantity.metric == Metric::MeanSojourn && self.estimand.window.is_none()
     }
 
     /// What it needs simulated: positions in `Plan::systems`, each with a quantity.
-    pub fn needs(&self) -> impl Iterator<Item = (usize, Probe)> + use<> {
+    pub fn needs(&self) -> impl Iterator<Item = (usize, Estimand)> + use<> {
         let second = match self.reference {
             Reference::Simulated { system, quantity, .. } => {
-                Some((system, Probe { quantity, ..self.probe() }))
+                Some((system, Estimand { quantity, ..self.estimand }))
             }
             _ => None,
         };
-        self.solved.is_none().then_some((0, self.probe())).into_iter().chain(second)
+        self.solved.is_none().then_some((0, self.estimand)).into_iter().chain(second)
     }
 }

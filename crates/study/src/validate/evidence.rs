@@ -5,7 +5,7 @@ use fairq_stats::{Estimate, student_quantile};
 
 use super::bounded::Bounded;
 use super::claim::{Claim, Reference};
-use super::probe::{self, Probe};
+use super::estimand::{self, Estimand};
 use crate::{Measured, Quantity, Simulation};
 
 /// The degrees of freedom assumed for a table's intervals. They are about those of a default
@@ -101,15 +101,14 @@ impl Evidence {
     /// formula that gives exactly 0 or 1 can pass. The formula chooses p, but the sample alone
     /// decides whether that quantile is trusted.
     pub fn bound_rare_tail(&mut self, claim: &Claim, simulation: &Simulation, confidence: f64) {
-        let metric = match claim.quantity.metric {
+        let own = claim.estimand.quantity;
+        let metric = match own.metric {
             Metric::SojournTail => Metric::SojournQuantile,
             Metric::WaitTail => Metric::WaitQuantile,
             _ => return,
         };
         let is_rare = self.doubt.as_ref().is_some_and(|doubt| doubt.code == "few-tail-samples");
-        let (Some(time), Reference::Known(_), true) =
-            (claim.quantity.at, &claim.reference, is_rare)
-        else {
+        let (Some(time), Reference::Known(_), true) = (own.at, &claim.reference, is_rare) else {
             return;
         };
         let (found, expected) = (self.found.value, self.expected.value);
@@ -122,9 +121,10 @@ impl Evidence {
         if !(level > 0.0 && level < 1.0) {
             return;
         }
-        let quantity = Quantity { metric, at: Some(level), ..claim.quantity };
+        let quantity = Quantity { metric, at: Some(level), ..own };
         let quantile =
-            &probe::measure(simulation, &[Probe { quantity, ..claim.probe() }], confidence)[0];
+            &estimand::measure(simulation, &[Estimand { quantity, ..claim.estimand }], confidence)
+                [0];
         let (low, high) = match Bounded::of(&quantile.row) {
             _ if !quantile.is_trusted() => return,
             bounded if is_small && bounded.high <= time => (0.0, bound),

@@ -8,8 +8,8 @@ use serde_json::{Map, Value};
 
 use super::bounded::Bounded;
 use super::claim::{Claim, Reference};
+use super::estimand::{Estimand, Window};
 use super::plan::Plan;
-use super::probe::{Probe, Window};
 use super::rule::Rule;
 use super::solver::Solver;
 use super::words::assignments;
@@ -42,8 +42,8 @@ impl Reader<'_> {
 
     fn add(&mut self, check: &Check) -> Result<()> {
         let is_solved = check.is_solved || self.options.using_solve;
-        let probes = self.probes(check, &self.quantities(check, is_solved)?)?;
-        let references = self.references(check, &probes)?;
+        let estimands = self.estimands(check, &self.quantities(check, is_solved)?)?;
+        let references = self.references(check, &estimands)?;
         if self.options.formula.is_some() || matches!(check.expected, Expected::Formula(_)) {
             self.refuse_division_by_zero(check, &references)?;
         }
@@ -56,15 +56,15 @@ impl Reader<'_> {
             self.plan.warnings.push(Warning::new("wide-tolerance", message));
         }
         let (source, text) = self.describe(check);
-        let claim = |(probe, reference): (Probe, _)| {
-            let mut rule = Rule::new(self.queue(), probe.quantity);
+        let claim = |(estimand, reference): (Estimand, _)| {
+            let mut rule = Rule::new(self.queue(), estimand.quantity);
             (rule.expect, rule.tolerance) = (check.expect, check.tolerance);
             rule.resolution = check.resolution.or(self.options.resolution);
-            let mut subject = self.plan.subject(probe, source, &text);
+            let mut subject = self.plan.subject(estimand, source, &text);
             subject.name.clone_from(&check.name);
-            Claim::new(subject, probe, reference, rule)
+            Claim::new(subject, estimand, reference, rule)
         };
-        let mut claims: Vec<Claim> = probes.into_iter().zip(references).map(claim).collect();
+        let mut claims: Vec<Claim> = estimands.into_iter().zip(references).map(claim).collect();
         if is_solved {
             claims = self.solver.settle(&self.plan.systems, &claims, check, Effort::Ordinary)?;
         } else if self.options.policy.is_none() {
@@ -91,27 +91,28 @@ impl Reader<'_> {
 
     /// Each of `quantities` over the whole run, or in each window. Unless `check` says which, a
     /// method or a table is tested on the whole run and on every window that it has a value for.
-    fn probes(&mut self, check: &Check, quantities: &[Quantity]) -> Result<Vec<Probe>> {
+    fn estimands(&mut self, check: &Check, quantities: &[Quantity]) -> Result<Vec<Estimand>> {
         let (scenario, windows) = (&self.plan.systems[0], Window::all(&self.plan.systems[0]));
         let spans: Vec<Option<Window>> = match check.is_by_window {
             Some(false) => vec![None],
             Some(true) => windows.into_iter().map(Some).collect(),
             None => [None].into_iter().chain(windows.into_iter().map(Some)).collect(),
         };
-        let of = |&quantity: &Quantity| spans.iter().map(move |&window| Probe { quantity, window });
-        let mut probes: Vec<Probe> = quantities.iter().flat_map(of).collect();
+        let of =
+            |&quantity: &Quantity| spans.iter().map(move |&window| Estimand { quantity, window });
+        let mut estimands: Vec<Estimand> = quantities.iter().flat_map(of).collect();
         let has_value: Vec<bool> = match &check.expected {
-            _ if spans.len() == 1 => return Ok(probes),
+            _ if spans.len() == 1 => return Ok(estimands),
             Expected::Table(rows) => {
-                probes.iter().map(|&it| table::has(rows, self.plan, it)).collect()
+                estimands.iter().map(|&it| table::has(rows, self.plan, it)).collect()
             }
             Expected::Method(name) => {
                 let how = (Some(name.as_str()), Effort::Ordinary);
-                let results = self.solver.solve((0, scenario), how, &probes, &check.location)?;
-                let row = |probe: &Probe| probe.row(scenario, results);
-                probes.iter().map(|it| row(it).is_some_and(|row| row.value.is_some())).collect()
+                let results = self.solver.solve((0, scenario), how, &estimands, &check.location)?;
+                let row = |estimand: &Estimand| estimand.row(scenario, results);
+                estimands.iter().map(|it| row(it).is_some_and(|row| row.value.is_some())).collect()
             }
-            _ => probes
+            _ => estimands
                 .iter()
                 .map(|it| it.window.is_some() == check.is_by_window.unwrap_or(false))
                 .collect(),
@@ -122,8 +123,8 @@ impl Reader<'_> {
             has.iter().map(move |&has| has || has_none)
         });
         let mut kept = kept.collect::<Vec<_>>().into_iter();
-        probes.retain(|_| kept.next() == Some(true));
-        Ok(probes)
+        estimands.retain(|_| kept.next() == Some(true));
+        Ok(estimands)
     }
 
     /// An infinite expected value is skipped, so refuse one where the true value must be finite.
@@ -143,37 +144,36 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn references(&mut self, check: &Check, probes: &[Probe]) -> Result<Vec<Reference>> {
-        let each = |find: &dyn Fn(Probe) -> Result<Reference>| -> Result<Vec<Reference>> {
-            probes.iter().copied().map(find).collect()
+    fn references(&mut self, check: &Check, estimands: &[Estimand]) -> Result<Vec<Reference>> {
+        let each = |find: &dyn Fn(Estimand) -> Result<Reference>| -> Result<Vec<Reference>> {
+            estimands.iter().copied().map(find).collect()
         };
         let exact = |value| Reference::Known(Bounded::exact(value));
         if let Some(formula) = &self.options.formula {
-            return each(&|probe| self.call(formula, probe).map(exact));
+            return each(&|estimand| self.call(formula, estimand).map(exact));
         }
         match &check.expected {
             Expected::Value(value) => each(&|_| Ok(exact(*value))),
             Expected::Formula(formula) => {
-                each(&|probe| evaluate(formula, self.queue(), probe).map(exact))
+                each(&|estimand| evaluate(formula, self.queue(), estimand).map(exact))
             }
             Expected::Table(rows) => {
                 self.plan.warnings.extend_from_slice(&rows.warnings);
-                each(&|probe| table::look_up(rows, self.plan, probe, &check.location))
+                each(&|estimand| table::look_up(rows, self.plan, estimand, &check.location))
             }
             Expected::Method(name) => {
                 let (own, how) =
                     ((0, &self.plan.systems[0]), (Some(name.as_str()), Effort::Ordinary));
-                let rows = self.solver.rows(own, how, probes, &check.location)?;
+                let rows = self.solver.rows(own, how, estimands, &check.location)?;
                 Ok(rows.iter().map(|row| Reference::Known(Bounded::of(row))).collect())
             }
-            Expected::Against(against) => self.second_references(check, against, probes),
-            _ => Err(check.location.error("this kind of check is not known", "update fairq")),
+            Expected::Against(against) => self.second_references(check, against, estimands),
         }
     }
 
-    fn call(&self, formula: &OwnFormula, probe: Probe) -> Result<f64> {
-        let (queue, quantity @ Quantity { class, at, .. }) = (self.queue(), probe.quantity);
-        let (window, point) = (probe.ends(), &self.plan.point);
+    fn call(&self, formula: &OwnFormula, estimand: Estimand) -> Result<f64> {
+        let (queue, quantity @ Quantity { class, at, .. }) = (self.queue(), estimand.quantity);
+        let (window, point) = (estimand.ends(), &self.plan.point);
         let answer = (formula.function)(&Question { queue, class, at, window, point });
         let fault = match answer {
             Ok(value) if !value.is_nan() => return Ok(value),
@@ -185,15 +185,15 @@ impl Reader<'_> {
         Err(fairq_input::InputError::new(&self.plan.name, cause, "make it return a number"))
     }
 
-    /// For `against`: the quantity of the second scenario that goes with each of `own`.
+    /// For `against`: the quantity of the second scenario that goes with each of `estimands`.
     fn second_references(
         &mut self,
         check: &Check,
         against: &Against,
-        probes: &[Probe],
+        estimands: &[Estimand],
     ) -> Result<Vec<Reference>> {
         let system = self.system(against, &check.location)?;
-        if probes.iter().any(|probe| probe.window.is_some())
+        if estimands.iter().any(|estimand| estimand.window.is_some())
             && self.plan.systems[system].windows() != self.plan.systems[0].windows()
         {
             let cause = "the second scenario has other windows";
@@ -201,22 +201,22 @@ impl Reader<'_> {
                 .location
                 .error(cause, "keep the `window` and the `horizon` out of `set`"));
         }
-        let own: Vec<Quantity> = probes.iter().map(|probe| probe.quantity).collect();
         let (mut quantities, mut factors) = (Vec::new(), Vec::new());
-        for &probe in probes {
-            let quantity = probe.quantity;
+        for &estimand in estimands {
+            let quantity = estimand.quantity;
             let (queue, second) = (self.queue(), &self.plan.systems[system].queue);
             let name = against.class.as_deref().unwrap_or(quantity.class_name(queue));
             let class = position(second, name, &check.location)?;
-            let at = second_at(against, queue, probe)?;
+            let at = second_at(against, queue, estimand)?;
             quantities.push(Quantity { class, metric: against.metric, at });
-            factors.push(evaluate(&against.factor, queue, probe)?);
+            factors.push(evaluate(&against.factor, queue, estimand)?);
         }
-        if system == 0 && quantities == own {
+        let is_same = quantities.iter().eq(estimands.iter().map(|it| &it.quantity));
+        if system == 0 && is_same {
             let cause = "this compares a quantity with itself";
             return Err(check.location.error(cause, "give `against` a `set`, `metric` or `class`"));
         }
-        if self.plan.systems[system].queue == *self.queue() && quantities == own {
+        if self.plan.systems[system].queue == *self.queue() && is_same {
             let message = "`against` sets nothing that changes the queue, so a quantity is compared \
                            with itself. Check its `set`.";
             self.plan.warnings.push(Warning::new("same-scenario", message));
@@ -248,7 +248,6 @@ impl Reader<'_> {
             Expected::Method(name) => ("method", name.clone()),
             Expected::Table(table) => ("table", table.name.clone()),
             Expected::Against(against) => ("against", second_in_words(against)),
-            _ => ("", String::new()),
         }
     }
 }
@@ -263,12 +262,12 @@ fn position(queue: &Queue, name: &str, location: &Location) -> Result<Option<usi
     }
 }
 
-fn evaluate(formula: &Formula, queue: &Queue, probe: Probe) -> Result<f64> {
-    formula.evaluate_in(queue, probe.quantity.class, probe.quantity.at, probe.ends())
+fn evaluate(formula: &Formula, queue: &Queue, estimand: Estimand) -> Result<f64> {
+    formula.evaluate_in(queue, estimand.quantity.class, estimand.quantity.at, estimand.ends())
 }
 
 /// Where the metric of the second scenario is taken.
-fn second_at(against: &Against, queue: &Queue, own: Probe) -> Result<Option<f64>> {
+fn second_at(against: &Against, queue: &Queue, own: Estimand) -> Result<Option<f64>> {
     let Some(argument) = against.metric.argument() else { return Ok(None) };
     let Some(formula) = &against.at else { return Ok(own.quantity.at) };
     let at = evaluate(formula, queue, own)?;

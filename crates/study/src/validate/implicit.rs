@@ -8,8 +8,8 @@ use fairq_model::{Measure, Metric, Monitor, Results, Row, Scenario, Statistic};
 
 use super::bounded::Bounded;
 use super::claim::{Claim, Reference};
+use super::estimand::{Estimand, Window};
 use super::plan::Plan;
-use super::probe::{Probe, Window};
 use super::rule::Rule;
 use super::words::two_digits;
 use super::{Result, ValidateOptions};
@@ -40,17 +40,35 @@ pub(super) fn add(plan: &mut Plan, options: &ValidateOptions, monitor: &dyn Moni
     let mut claims: Vec<Claim> = Vec::new();
     for (row, window) in rows.into_iter().map(|row| (row, None)).chain(windows) {
         let class = classes.iter().position(|class| class.name == row.class);
-        let probe = Probe { quantity: Quantity { class, metric: row.metric, at: row.at }, window };
-        let mut rule = Rule::new(&scenario.queue, probe.quantity);
+        let estimand =
+            Estimand { quantity: Quantity { class, metric: row.metric, at: row.at }, window };
+        let mut rule = Rule::new(&scenario.queue, estimand.quantity);
         rule.resolution = options.resolution;
-        let subject = plan.subject(probe, "method", &row.method);
+        let subject = plan.subject(estimand, "method", &row.method);
         let reference = Reference::Known(Bounded::of(&row));
-        claims.push(Claim::new(subject, probe, reference, rule));
+        claims.push(Claim::new(subject, estimand, reference, rule));
     }
-    claims.retain(|claim| claim.quantity.has_arrivals(&scenario.queue));
-    claims.sort_by_key(|claim| (claim.quantity.class.unwrap_or(usize::MAX), claim.quantity.metric));
+    claims.retain(|claim| claim.estimand.quantity.has_arrivals(&scenario.queue));
+    if scenario.queue.arriving().count() == 1 {
+        drop_repeats_of_all(&mut claims);
+    }
+    claims.sort_by_key(|claim| {
+        let Quantity { class, metric, .. } = claim.estimand.quantity;
+        (class.unwrap_or(usize::MAX), metric)
+    });
     claims.into_iter().for_each(|claim| plan.add(claim));
     Ok(())
+}
+
+/// With one class, a claim on all jobs tests nothing more if the class has it by the same method.
+fn drop_repeats_of_all(claims: &mut Vec<Claim>) {
+    let key = |Claim { subject, estimand, .. }: &Claim| {
+        let window = estimand.window.map(|window| window.index);
+        (subject.metric, subject.at.map(f64::to_bits), window, subject.reference.clone())
+    };
+    let is_of_class = |claim: &Claim| claim.estimand.quantity.class.is_some();
+    let of_class: HashSet<_> = claims.iter().filter(|it| is_of_class(it)).map(key).collect();
+    claims.retain(|claim| is_of_class(claim) || !of_class.contains(&key(claim)));
 }
 
 /// Where no job waits or is lost, the simulator reports 0 by the same reasoning, which tests nothing.

@@ -3,10 +3,10 @@
 //! They follow from the model and the budget, never from what a run has shown. The Bonferroni
 //! split of a claim's significance level over the looks is valid only for that reason.
 
+use fairq_model::RunSettings;
+
 use crate::Simulation;
 
-/// The most jobs for one point, unless `[run] jobs` is given.
-pub(super) const DEFAULT_BUDGET: u64 = 1_000_000_000;
 /// The ratio of successive lengths. Closer looks waste fewer jobs past the length needed,
 /// but each gets a smaller significance level.
 const GROWTH: f64 = 1.4;
@@ -27,7 +27,7 @@ pub(super) struct Looks {
 impl Looks {
     pub fn of(simulations: &[Simulation]) -> Self {
         let least = simulations.iter().map(Simulation::least_trusted_jobs).max().unwrap_or(0);
-        let budget = simulations[0].scenario().run.jobs.unwrap_or(DEFAULT_BUDGET);
+        let budget = simulations[0].scenario().run.jobs.unwrap_or(RunSettings::DEFAULT_BUDGET);
         let looks = Self::new(least.saturating_mul(SAFETY_FACTOR), budget);
         let rounds = simulations.iter().map(|simulation| simulation.segments(1));
         let uncut = rounds.filter(|segments| segments[0].jobs > 1);
@@ -64,7 +64,7 @@ impl Looks {
 #[test]
 fn looks_end_at_the_budget_and_split_the_share() {
     assert_eq!(Looks::new(500, 3000).lengths, [3000]);
-    assert_eq!(Looks::new(u64::MAX, DEFAULT_BUDGET).lengths, [MIN_FIRST_LOOK]);
+    assert_eq!(Looks::new(u64::MAX, RunSettings::DEFAULT_BUDGET).lengths, [MIN_FIRST_LOOK]);
     let looks = Looks::new(1_000_000, 2_500_000);
     assert_eq!(looks.lengths[..2], [1_000_000, 1_400_000]);
     assert_eq!(looks.lengths[3..], [2_500_000]);

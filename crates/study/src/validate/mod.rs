@@ -9,6 +9,7 @@
 mod bounded;
 mod claim;
 mod comparison;
+mod estimand;
 mod evidence;
 mod explicit;
 mod implicit;
@@ -17,7 +18,6 @@ mod options;
 mod outcome;
 mod plan;
 mod planner;
-mod probe;
 mod reason;
 mod reproduce;
 mod rule;

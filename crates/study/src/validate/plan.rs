@@ -1,11 +1,12 @@
 //! What is to be tested at one point of a sweep.
 
-use fairq_model::{Estimator, Measure, Metric, Scenario, Severity, Subject, Unchecked, Warning};
+use fairq_model::{
+    Estimator, Measure, Metric, RunSettings, Scenario, Severity, Subject, Unchecked, Warning,
+};
 use serde_json::{Map, Value};
 
 use super::claim::{Claim, Reference};
-use super::looks::DEFAULT_BUDGET;
-use super::probe::Probe;
+use super::estimand::Estimand;
 
 /// The default number of replications. At the high confidence of these tests, Student's t with the
 /// 32 replications of `run` gives wider intervals, which cost about 50% more jobs.
@@ -58,12 +59,12 @@ impl Plan {
         self.claims.iter().filter(is_uncertain).count()
     }
 
-    pub fn subject(&self, probe: Probe, source: &str, reference: &str) -> Subject {
-        let quantity = probe.quantity;
+    pub fn subject(&self, estimand: Estimand, source: &str, reference: &str) -> Subject {
+        let quantity = estimand.quantity;
         let class = quantity.class_name(&self.systems[0].queue);
         let mut subject = Subject::new(&self.name, class, quantity.metric, quantity.at);
         subject.point = self.point.clone();
-        (subject.from, subject.to) = probe.ends().unzip();
+        (subject.from, subject.to) = estimand.ends().unzip();
         (subject.source, subject.reference) = (source.to_owned(), reference.to_owned());
         subject
     }
@@ -85,7 +86,7 @@ impl Plan {
     /// so that their estimates can be paired.
     pub fn prepare(&mut self, may_choose_replications: bool) {
         let estimator = self.estimator();
-        let has_windows = self.claims.iter().any(|claim| claim.window.is_some());
+        let has_windows = self.claims.iter().any(|claim| claim.estimand.window.is_some());
         if !has_windows && self.systems[0].measure.window.is_some() {
             let (code, message) = match self.is_implicit {
                 true => ("no-formula", "No formula gives the windows, so they were not tested."),
@@ -105,7 +106,7 @@ impl Plan {
         for (index, system) in self.systems.iter_mut().enumerate() {
             let own = || needs.iter().filter(|need| need.0 == index).map(|need| need.1);
             own().for_each(|it| system.measure.require(it.quantity.metric, it.quantity.at));
-            system.measure.window.take_if(|_| own().all(|probe| probe.window.is_none()));
+            system.measure.window.take_if(|_| own().all(|estimand| estimand.window.is_none()));
         }
         let may_choose = may_choose_replications && affords_many_replications(&self.systems[0]);
         let replications = if may_choose { REPLICATIONS } else { self.systems[0].run.replications };
@@ -119,7 +120,9 @@ impl Plan {
         }
         let tests_workload = |claim: &Claim| {
             claim.subject.source == "method"
-                || claim.needs().any(|(_, probe)| probe.quantity.metric == Metric::MeanWorkload)
+                || claim
+                    .needs()
+                    .any(|(_, estimand)| estimand.quantity.metric == Metric::MeanWorkload)
         };
         if !self.claims.iter().any(tests_workload) {
             return Estimator::Controlled;
@@ -134,10 +137,11 @@ impl Plan {
 /// Whether [`REPLICATIONS`] fit in memory, and a whole path or period for each fits in the budget.
 fn affords_many_replications(scenario: &Scenario) -> bool {
     let (queue, classes) = (&scenario.queue, scenario.queue.classes().len());
-    let path = queue.horizon().or(queue.period()).unwrap_or(0.0) * queue.arrival_rate();
+    let path = queue.span().unwrap_or(0.0) * queue.arrival_rate();
     classes <= MAX_CLASSES_FOR_MANY_REPLICATIONS
         && classes * scenario.windows().len() <= MAX_WINDOWS_FOR_MANY_REPLICATIONS
-        && path * f64::from(REPLICATIONS) <= scenario.run.jobs.unwrap_or(DEFAULT_BUDGET) as f64
+        && path * f64::from(REPLICATIONS)
+            <= scenario.run.jobs.unwrap_or(RunSettings::DEFAULT_BUDGET) as f64
 }
 
 pub(super) const INFINITE: &str = "the expected value is infinite, which no simulation can show";

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use fairq_input::Document;
+use fairq_model::number::rounded;
 
 use super::ValidateOptions;
 use super::plan::Plan;
@@ -17,8 +18,7 @@ pub(super) fn command(
     if options.formula.is_some() || options.policy.is_some() {
         return None;
     }
-    let mut words = Vec::new();
-    words.extend(options.flags.iter().cloned());
+    let mut words = options.flags.clone();
     words.extend(options.resolution.map(|resolution| format!("--resolution={resolution}")));
     words.extend(options.using_solve.then(|| "--using=solve".to_owned()));
     words.extend(plan.number.map(|number| format!("--point={number}")));
@@ -29,7 +29,7 @@ pub(super) fn command(
         words.push(format!("--seed={}", plan.systems[0].run.seed));
     }
     if plan.uncertain() > 0 {
-        let rate: f64 = format!("{:.11e}", share * plan.uncertain() as f64).parse().ok()?;
+        let rate = rounded(share * plan.uncertain() as f64, 12);
         words.push(format!("--false-failure-rate={rate:e}"));
     }
     let flags: String =

@@ -4,7 +4,7 @@
 //! that reaches the expected value and is at most two resolutions long, so an error larger than
 //! that passes only if an interval misses the truth too.
 
-use fairq_model::{Class, Dimension, Expect, Metric, Queue, Verdict};
+use fairq_model::{Class, Dimension, Expect, Metric, Queue, RunSettings, Verdict};
 
 use super::bounded::Bounded;
 use crate::Quantity;
@@ -12,7 +12,7 @@ use crate::Quantity;
 /// The relative rounding error allowed to formulas and to sums over a run.
 const ROUNDING: f64 = 1e-9;
 /// The default resolution of a mean, which is the default precision of `run`.
-const MEAN_RESOLUTION: f64 = 0.01;
+const MEAN_RESOLUTION: f64 = RunSettings::DEFAULT_PRECISION;
 /// The default resolution of a variance or a quantile. It is coarser, as their estimates are
 /// noisier than those of means from a run of the same length.
 const SPREAD_RESOLUTION: f64 = 0.03;

@@ -1,21 +1,21 @@
 //! The group sequential test of one plan: simulate up to the next look, judge the open claims, and
 //! repeat until none is open or the budget is spent.
 
-use fairq_model::{Interrupted, Monitor};
+use fairq_model::{Interrupted, Monitor, RunSettings};
 
 use super::comparison::Comparison;
+use super::estimand::{self, Estimand};
 use super::evidence::{Doubt, Evidence};
 use super::looks::Looks;
 use super::options::ValidateOptions;
 use super::outcome::{Context, Outcome};
 use super::plan::Plan;
-use super::probe::{self, Probe};
 use super::stage::Stage;
 use crate::Simulation;
 
 /// An implicit claim with no trusted interval after this many jobs is out of reach. It is a tenth
 /// of the default budget, so that one rare event does not make the whole run ten times as long.
-const MAX_JOBS_IN_DOUBT: u64 = 100_000_000;
+const MAX_JOBS_IN_DOUBT: u64 = RunSettings::DEFAULT_BUDGET / 10;
 /// Progress within a plan is reported in this many steps.
 const PROGRESS_STEPS: usize = 1000;
 
@@ -115,16 +115,16 @@ impl<'a> SequentialTest<'a> {
         jobs: u64,
         monitor: &dyn Monitor,
     ) -> Result<(), Interrupted> {
-        let mut needed: Vec<Vec<Probe>> = vec![Vec::new(); self.simulations.len()];
-        for (system, probe) in open.iter().flat_map(|comparison| comparison.claim.needs()) {
-            needed[system].push(probe);
+        let mut needed: Vec<Vec<Estimand>> = vec![Vec::new(); self.simulations.len()];
+        for (system, estimand) in open.iter().flat_map(|comparison| comparison.claim.needs()) {
+            needed[system].push(estimand);
         }
         let mut measured = Vec::new();
-        for (simulation, probes) in self.simulations.iter_mut().zip(&needed) {
+        for (simulation, estimands) in self.simulations.iter_mut().zip(&needed) {
             let mut found = Vec::new();
-            if !probes.is_empty() {
+            if !estimands.is_empty() {
                 simulation.extend(jobs, monitor)?;
-                found = probe::measure(simulation, probes, self.confidence);
+                found = estimand::measure(simulation, estimands, self.confidence);
             }
             measured.push(found.into_iter());
         }

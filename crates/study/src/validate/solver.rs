@@ -7,7 +7,7 @@ use fairq_model::{Measure, Monitor, Results, Row, Scenario};
 use super::Result;
 use super::bounded::Bounded;
 use super::claim::{Claim, Reference};
-use super::probe::Probe;
+use super::estimand::Estimand;
 use super::words::in_window;
 
 /// What "at once" means: a predicted 0.1 s for each check, about the time of a short simulation.
@@ -33,11 +33,11 @@ impl<'a> Solver<'a> {
         check: &Check,
         effort: Effort,
     ) -> Result<Vec<Claim>> {
-        let mut truths = |system: usize, probes: &[Probe]| {
-            self.rows((system, &systems[system]), (None, effort), probes, &check.location)
+        let mut truths = |system: usize, estimands: &[Estimand]| {
+            self.rows((system, &systems[system]), (None, effort), estimands, &check.location)
         };
         let mut settled = claims.to_vec();
-        let own: Vec<Probe> = claims.iter().map(Claim::probe).collect();
+        let own: Vec<Estimand> = claims.iter().map(|claim| claim.estimand).collect();
         for (claim, row) in settled.iter_mut().zip(truths(0, &own)?) {
             if matches!(&check.expected, Expected::Method(name) if *name == row.method) {
                 let cause =
@@ -49,10 +49,10 @@ impl<'a> Solver<'a> {
             claim.solved = Some(row);
         }
         // The claims of one check all have the same second scenario, or none has one.
-        let (seconds, probes): (Vec<_>, Vec<_>) =
+        let (seconds, estimands): (Vec<_>, Vec<_>) =
             claims.iter().filter_map(|claim| claim.needs().nth(1)).unzip();
         if let Some(&system) = seconds.first() {
-            for (claim, row) in settled.iter_mut().zip(truths(system, &probes)?) {
+            for (claim, row) in settled.iter_mut().zip(truths(system, &estimands)?) {
                 if let Reference::Simulated { factor, .. } = claim.reference {
                     claim.reference = Reference::Known(Bounded::of(&row).scaled(factor));
                 }
@@ -87,44 +87,43 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// A row for each of `probes`, which share a metric: from `method`, or else the true value.
+    /// A row for each of `estimands`, which share a metric: from `method`, or else the true value.
     pub fn rows(
         &mut self,
         (system, scenario): (usize, &Scenario),
         (method, effort): (Option<&str>, Effort),
-        probes: &[Probe],
+        estimands: &[Estimand],
         location: &Location,
     ) -> Result<Vec<Row>> {
-        let results = self.solve((system, scenario), (method, effort), probes, location)?;
-        let row = |probe: &Probe| {
-            probe.row(scenario, results).filter(|row| row.value.is_some()).cloned().ok_or_else(
-                || {
-                    let who = method
-                        .map_or("no exact or numerical method gives".into(), |method| {
-                            format!("the method `{method}` gives no")
-                        });
-                    let (metric, class) =
-                        (probe.quantity.metric, probe.quantity.class_name(&scenario.queue));
-                    let when = probe.ends().map(in_window).unwrap_or_default();
-                    location.error(format!("{who} `{metric}` for class `{class}`{when}"), REMEDY)
-                },
-            )
+        let results = self.solve((system, scenario), (method, effort), estimands, location)?;
+        let row = |estimand: &Estimand| {
+            if let Some(row) = estimand.row(scenario, results).filter(|row| row.value.is_some()) {
+                return Ok(row.clone());
+            }
+            let lack = match method {
+                Some(method) => format!("the method `{method}` gives no"),
+                None => "no exact or numerical method gives".to_owned(),
+            };
+            let (metric, class) =
+                (estimand.quantity.metric, estimand.quantity.class_name(&scenario.queue));
+            let when = estimand.ends().map(in_window).unwrap_or_default();
+            Err(location.error(format!("{lack} `{metric}` for class `{class}`{when}"), REMEDY))
         };
-        probes.iter().map(row).collect()
+        estimands.iter().map(row).collect()
     }
 
-    /// What `solve` gives when it is asked for `probes`.
+    /// What `solve` gives when it is asked for `estimands`.
     pub fn solve(
         &mut self,
         (system, scenario): (usize, &Scenario),
         (method, effort): (Option<&str>, Effort),
-        probes: &[Probe],
+        estimands: &[Estimand],
         location: &Location,
     ) -> Result<&Results> {
         let mut asked = Scenario::new(scenario.queue.clone());
-        probes.iter().for_each(|it| asked.measure.require(it.quantity.metric, it.quantity.at));
+        estimands.iter().for_each(|it| asked.measure.require(it.quantity.metric, it.quantity.at));
         asked.measure.window =
-            scenario.measure.window.filter(|_| probes.iter().any(|it| it.window.is_some()));
+            scenario.measure.window.filter(|_| estimands.iter().any(|it| it.window.is_some()));
         let mut options = SolveOptions::default();
         (options.method, options.effort) = (method.map(str::to_owned), effort);
         options.only = Some(asked.measure.metrics.clone());

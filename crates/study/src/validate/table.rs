@@ -8,8 +8,8 @@ use serde_json::{Map, Value};
 use super::Result;
 use super::bounded::Bounded;
 use super::claim::Reference;
+use super::estimand::Estimand;
 use super::plan::Plan;
-use super::probe::Probe;
 use super::words::{assignments, in_window};
 
 /// Relative tolerances for the keys of a row, tried in turn: rounding error, and then the six
@@ -18,21 +18,22 @@ const KEY_TOLERANCES: [f64; 2] = [1e-12, 1e-5];
 /// The level of a table's intervals, unless it gives its own.
 const DEFAULT_CONFIDENCE: f64 = 0.95;
 
-/// Whether `table` has a value for `probe` at the point of `plan`.
-pub(super) fn has(table: &RowTable, plan: &Plan, probe: Probe) -> bool {
-    matching(table, plan, probe, KEY_TOLERANCES[1]).iter().any(|found| found.row.value.is_some())
+/// Whether `table` has a value for `estimand` at the point of `plan`.
+pub(super) fn has(table: &RowTable, plan: &Plan, estimand: Estimand) -> bool {
+    matching(table, plan, estimand, KEY_TOLERANCES[1]).iter().any(|found| found.row.value.is_some())
 }
 
-/// The expected value of `probe` at the point of `plan`. The table must give exactly one.
+/// The expected value of `estimand` at the point of `plan`. The table must give exactly one.
 pub(super) fn look_up(
     table: &RowTable,
     plan: &Plan,
-    probe: Probe,
+    estimand: Estimand,
     location: &Location,
 ) -> Result<Reference> {
-    let mut found = KEY_TOLERANCES.iter().map(|&tolerance| matching(table, plan, probe, tolerance));
+    let mut found =
+        KEY_TOLERANCES.iter().map(|&tolerance| matching(table, plan, estimand, tolerance));
     let Some(mut rows) = found.find(|rows| !rows.is_empty()) else {
-        let cause = format!("{} has no row for {}", table.name, in_words(plan, probe));
+        let cause = format!("{} has no row for {}", table.name, in_words(plan, estimand));
         return Err(location.error(cause, "add the row, or narrow the check with `class` and `at`"));
     };
     // The output of `solve` has approximations beside the true value.
@@ -43,7 +44,7 @@ pub(super) fn look_up(
     }
     let TableRow { row, point, location, .. } = rows[0];
     let refuse = |fault: &str, remedy| {
-        Err(location.error(format!("the row for {} {fault}", in_words(plan, probe)), remedy))
+        Err(location.error(format!("the row for {} {fault}", in_words(plan, estimand)), remedy))
     };
     let bounded = Bounded::of(row);
     // In a campaign's CSV, a row with no warning has an empty cell.
@@ -70,13 +71,13 @@ pub(super) fn look_up(
 fn matching<'a>(
     table: &'a RowTable,
     plan: &Plan,
-    probe: Probe,
+    estimand: Estimand,
     tolerance: f64,
 ) -> Vec<&'a TableRow> {
-    let quantity = probe.quantity;
+    let quantity = estimand.quantity;
     let is_in_window = |point: &Map<String, Value>| {
         let end = |key| point.get(key).filter(|it| it.is_number() && setting(plan, key).is_none());
-        match (probe.ends(), end("from").zip(end("to"))) {
+        match (estimand.ends(), end("from").zip(end("to"))) {
             (Some((from, to)), Some(own)) => {
                 is_same(&from.into(), own.0, tolerance) && is_same(&to.into(), own.1, tolerance)
             }
@@ -141,12 +142,12 @@ fn is_same(own: &Value, cell: &Value, tolerance: f64) -> bool {
     }
 }
 
-fn in_words(plan: &Plan, probe: Probe) -> String {
-    let quantity = probe.quantity;
+fn in_words(plan: &Plan, estimand: Estimand) -> String {
+    let quantity = estimand.quantity;
     let class = quantity.class_name(&plan.systems[0].queue);
     let mut words = format!("`{}` of class `{class}`", quantity.metric);
     words.extend(quantity.at.map(|at| format!(" at {}", brief(at))));
-    words.extend(probe.ends().map(in_window));
+    words.extend(estimand.ends().map(in_window));
     if !plan.point.is_empty() {
         words += &format!(" with {}", assignments(&plan.point));
     }

@@ -1,11 +1,11 @@
 //! Numbers and settings as they appear in messages.
 
-use fairq_model::number::brief;
+use fairq_model::number::{brief, rounded};
 use serde_json::{Map, Value};
 
 /// `value` rounded to two significant digits.
 pub(super) fn two_digits(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
+    rounded(value, 2)
 }
 
 pub(super) fn percent(fraction: f64) -> String {

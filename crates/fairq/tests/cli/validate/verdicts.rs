@@ -88,6 +88,16 @@ fn with_no_checks_the_means_and_distributions_of_solve_are_tested() {
 }
 
 #[test]
+fn with_no_checks_a_lone_class_is_not_tested_again_as_all() {
+    let classes = |text: &str| {
+        let found = outcome(&Sandbox::new().with("v.toml", text), 0, "v.toml --resolution 0.2");
+        ["batch", "all"].map(|class| column(&found, "class").contains(&&json!(class)))
+    };
+    assert_eq!(classes(QUEUE), [true, true]);
+    assert_eq!(classes(QUEUE.rsplit_once("[[class]]").unwrap().0), [true, false]);
+}
+
+#[test]
 fn with_no_checks_means_that_cannot_be_tested_are_not_a_pass() {
     let pareto = QUEUE.replace(r#""exponential", mean = 2"#, r#""pareto", shape = 1.5, mean = 2"#);
     let table = Sandbox::new().with("v.toml", &pareto).exits(3, "validate v.toml").out;

@@ -1,8 +1,8 @@
 //! Values that the model proves, so that they need no interval.
 
 use fairq_model::{
-    ArrivalKind, Assumptions, Class, Delay, Distribution, Metric, PolicyFacts, Queue, Users,
-    Waiting, WeightUse,
+    ArrivalKind, Assumptions, Class, Distribution, Metric, PolicyFacts, Queue, Users, Waiting,
+    WeightUse,
 };
 
 use crate::run::Quantity;
@@ -56,13 +56,13 @@ impl Certainties {
     /// `facts` is `None` under a policy of the caller's.
     pub fn new(queue: &Queue, facts: Option<PolicyFacts>) -> Self {
         let classes = queue.classes();
-        let arriving = || (0..classes.len()).filter(|&class| classes[class].arrives());
-        let top = arriving().map(|class| queue.weight(class)).fold(0.0, f64::max);
-        let is_alone = arriving().count() == 1;
-        let is_alone_on_top = arriving().filter(|&class| queue.weight(class) == top).count() == 1;
+        let top = queue.top_weight();
+        let is_alone = queue.arriving().count() == 1;
+        let is_alone_on_top =
+            queue.arriving().filter(|&class| queue.weight(class) == top).count() == 1;
         let waiting = facts.map(|facts| facts.waiting);
         let (pool, schedule) = (queue.station().pool(), queue.schedule());
-        let all_together = most_together(queue, arriving());
+        let all_together = most_together(queue, queue.arriving());
         let finds_a_server = |class: usize| {
             let limit = schedule.total_limit().map(|limit| (limit, all_together));
             let limit =
@@ -111,7 +111,6 @@ impl Certainties {
                 && size.cdf(work * self.fastest_job) < ROUNDING.sqrt()
         };
         let classes = || quantity.arriving(queue).map(|class| &queue.classes()[class]);
-        let is_by = |delay: &Option<Delay>| delay.as_ref().is_some_and(|it| it.support().1 <= at);
         let has_room = || quantity.arriving(queue).all(|class| is_never_rejected(queue, class));
         let stays = || {
             quantity.arriving(queue).all(|index| {
@@ -122,7 +121,7 @@ impl Certainties {
             })
         };
         // With no think time, every user's job is always present.
-        let standing = || {
+        let constant_number = || {
             let users = classes().map(|class| class.arrivals.kind().users());
             users
                 .map(|users| {
@@ -139,13 +138,12 @@ impl Certainties {
             {
                 Some(0.0)
             }
-            Metric::MeanNumber => standing(),
-            Metric::VarNumber => standing().map(|_| 0.0),
-            Metric::NumberProbability if standing().is_some() => {
-                Some(f64::from(standing() == Some(at)))
+            Metric::MeanNumber => constant_number(),
+            Metric::VarNumber => constant_number().map(|_| 0.0),
+            Metric::NumberProbability if constant_number().is_some() => {
+                Some(f64::from(constant_number() == Some(at)))
             }
-            Metric::SojournTail if classes().all(|class| is_by(&class.timeout)) => Some(0.0),
-            Metric::WaitTail if classes().all(|it| is_by(&it.patience) || is_by(&it.timeout)) => {
+            Metric::SojournTail | Metric::WaitTail if quantity.longest_time(queue) <= at => {
                 Some(0.0)
             }
             Metric::MeanWait | Metric::VarWait | Metric::WaitTail | Metric::WaitQuantile
@@ -193,13 +191,7 @@ fn is_never_rejected(queue: &Queue, class: usize) -> bool {
         users => users.map_or(0, Users::count),
     };
     let own = &queue.classes()[class];
-    let all = || {
-        queue
-            .classes()
-            .iter()
-            .map(users)
-            .try_fold(0_u64, |sum, it| sum.checked_add(it).filter(|_| it < u64::MAX))
-    };
+    let all = || queue.classes().iter().map(users).fold(0, u64::saturating_add);
     own.max_present.is_none_or(|room| users(own) <= room)
-        && queue.station().max_present().is_none_or(|room| all().is_some_and(|all| all <= room))
+        && queue.station().max_present().is_none_or(|room| all() <= room)
 }

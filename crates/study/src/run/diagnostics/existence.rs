@@ -9,6 +9,7 @@ use fairq_model::{Class, Metric, PolicyFacts, PolicyKind, Queue, Waiting, Weight
 use super::certainty::{most_together, peak_load};
 use super::interference::places;
 use crate::run::Quantity;
+use crate::run::answer::ROUNDING;
 use crate::run::doubt::Doubt;
 
 /// What is known to be infinite under a built-in policy.
@@ -23,13 +24,12 @@ pub(super) struct Infinities {
 impl Infinities {
     pub fn new(queue: &Queue, facts: PolicyFacts) -> Self {
         let classes = queue.classes();
-        let arriving = || (0..classes.len()).filter(|&class| classes[class].arrives());
-        let top = arriving().map(|class| queue.weight(class)).fold(0.0, f64::max);
+        let (arriving, top) = (|| queue.arriving(), queue.top_weight());
         // Two streams can always meet. One stream can fill any number of places only if its jobs
         // can come faster than they are served.
-        let floods = |class: usize| peak_load(queue, &classes[class]) > 1.0 + 1e-9;
+        let can_pile_up = |class: usize| peak_load(queue, &classes[class]) > 1.0 + ROUNDING;
         let can_fill = |classes: &mut dyn Iterator<Item = usize>, places: u64| {
-            most_together(queue, classes.filter(|&class| floods(class))) > places
+            most_together(queue, classes.filter(|&class| can_pile_up(class))) > places
         };
         let (servers, schedule) = (queue.station().pool().servers(), queue.schedule());
         let two_meet = arriving().count() > 1 && most_together(queue, arriving()) > 1;
@@ -126,12 +126,14 @@ fn holds_up(queue: &Queue, heavy: usize, class: usize, order: f64) -> bool {
 fn overloads(queue: &Queue, heavy: usize, stuck: f64, class: usize) -> bool {
     let limit = |class| places(queue, class);
     let stuck = stuck.min(limit(heavy));
-    let claim = |k| queue.weight(k) * (limit(k) - if k == heavy { stuck } else { 0.0 });
-    if claim(class) == 0.0 || claim(class).is_infinite() {
-        return claim(class) == 0.0;
+    // The weight that a backlogged class has in service, beside the stuck jobs.
+    let free_weight = |k| queue.weight(k) * (limit(k) - if k == heavy { stuck } else { 0.0 });
+    if free_weight(class) == 0.0 || free_weight(class).is_infinite() {
+        return free_weight(class) == 0.0;
     }
     // The rate for a unit of weight that `class` needs, and what all would then take.
-    let needed = queue.class_load(class) / claim(class);
-    let taken = (0..queue.classes().len()).map(|k| queue.class_load(k).min(claim(k) * needed));
+    let needed = queue.class_load(class) / free_weight(class);
+    let taken =
+        (0..queue.classes().len()).map(|k| queue.class_load(k).min(free_weight(k) * needed));
     taken.sum::<f64>() + stuck * queue.weight(heavy) * needed > 1.0
 }

@@ -44,14 +44,13 @@ pub(in crate::run) struct ModelDiagnostics {
 impl ModelDiagnostics {
     pub fn new(queue: &Queue, simulator: &Simulator) -> Self {
         let (facts, behaviour) = (simulator.facts(), simulator.behaviour());
-        let arriving = || queue.classes().iter().enumerate().filter(|(_, class)| class.arrives());
-        let top = arriving().map(|(index, _)| queue.weight(index)).fold(0.0, f64::max);
+        let arriving = || queue.arriving().map(|class| &queue.classes()[class]);
         let interference = Interference::of_each(queue, facts);
         // Several long jobs together can stop a class that has a limit, even where one cannot.
         let has_limits = queue.schedule().total_limit().is_some()
             || queue.schedule().shares().any(|share| share.limit.is_some());
         let relaxation = behaviour.relaxation;
-        let passage = |(_, class): (usize, &Class)| match class.arrivals.kind() {
+        let passage = |class: &Class| match class.arrivals.kind() {
             ArrivalKind::Markovian(process) => process.longest_passage(),
             ArrivalKind::Poisson
             | ArrivalKind::Renewal(_)
@@ -69,14 +68,13 @@ impl ModelDiagnostics {
             certainties: Certainties::new(queue, facts),
             can_be_blocked: interference
                 .iter()
-                .map(|it| has_limits || is_pool || it.can_be_blocked(top))
+                .map(|it| has_limits || is_pool || it.can_be_blocked(queue.top_weight()))
                 .collect(),
             interference,
             infinities: facts.map(|facts| Infinities::new(queue, facts)),
             sources: OnceLock::new(),
-            moment_bound: arriving().map(|(_, it)| moment_bound(it)).fold(f64::INFINITY, f64::min),
-            gaps_lack_variance: arriving()
-                .any(|(_, it)| it.arrivals.kind().gap_moment_bound() <= 2.0),
+            moment_bound: arriving().map(moment_bound).fold(f64::INFINITY, f64::min),
+            gaps_lack_variance: arriving().any(|it| it.arrivals.kind().gap_moment_bound() <= 2.0),
             relaxation,
             least_jobs: to_relax.max(LEAST_JOBS).max(visits).max(UNITS * behaviour.unit as f64),
         }
@@ -132,7 +130,7 @@ impl ModelDiagnostics {
 }
 
 /// The moments of the service that a job of `class` gets are finite below this order. It gets the
-/// less of its size and its timeout, and the tail indices of a minimum add up.
+/// smaller of its size and its timeout, and the tail indices of a minimum add up.
 fn moment_bound(class: &Class) -> f64 {
     let timeout = class.timeout.as_ref().and_then(|timeout| timeout.distribution());
     class.size.moment_bound() + timeout.map_or(0.0, |timeout| timeout.moment_bound())

@@ -1,4 +1,4 @@
-//! What a claim is about: a quantity, over the whole run or in one window.
+//! The estimand of a claim: the quantity that it is about, over the whole run or in one window.
 
 use fairq_model::{Results, Row, Scenario};
 
@@ -18,13 +18,13 @@ impl Window {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Probe {
+pub(super) struct Estimand {
     pub quantity: Quantity,
     /// `None` for the whole run.
     pub window: Option<Window>,
 }
 
-impl Probe {
+impl Estimand {
     pub fn ends(&self) -> Option<(f64, f64)> {
         self.window.map(|window| window.ends)
     }
@@ -40,15 +40,19 @@ impl Probe {
     }
 }
 
-/// An estimate for each of `probes`, in their order, with intervals at level `confidence`.
-pub(super) fn measure(simulation: &Simulation, probes: &[Probe], confidence: f64) -> Vec<Measured> {
+/// An estimate for each of `estimands`, in their order, with intervals at level `confidence`.
+pub(super) fn measure(
+    simulation: &Simulation,
+    estimands: &[Estimand],
+    confidence: f64,
+) -> Vec<Measured> {
     // Each window is analysed once.
-    let window = |&place: &usize| probes[place].window.map(|window| window.index);
-    let mut places: Vec<usize> = (0..probes.len()).collect();
+    let window = |&place: &usize| estimands[place].window.map(|window| window.index);
+    let mut places: Vec<usize> = (0..estimands.len()).collect();
     places.sort_by_key(window);
     let mut found = Vec::new();
     for places in places.chunk_by(|a, b| window(a) == window(b)) {
-        let quantities: Vec<_> = places.iter().map(|&place| probes[place].quantity).collect();
+        let quantities: Vec<_> = places.iter().map(|&place| estimands[place].quantity).collect();
         let measured = match window(&places[0]) {
             None => simulation.measure(&quantities, confidence),
             Some(index) => simulation.measure_window(index, &quantities, confidence),
