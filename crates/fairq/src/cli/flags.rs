@@ -193,16 +193,21 @@ impl TypedValueParser for PolicyParser {
 /// A finite number, which may have underscores.
 pub fn number(text: &str) -> std::result::Result<f64, String> {
     let number = text.trim().replace('_', "").parse().ok().filter(|x: &f64| x.is_finite());
-    let remedy = match text.contains('%') {
-        true => "write a fraction, like 0.01 for 1%",
-        false => "write a finite number, like 0.8 or 2e9",
+    let has_unit =
+        text.starts_with(|c: char| c.is_ascii_digit()) && text.ends_with(char::is_alphabetic);
+    let remedy = if text.contains('%') {
+        "write a fraction, like 0.01 for 1%"
+    } else if has_unit {
+        "leave out the unit; where a log has units, they become seconds and bytes"
+    } else {
+        "write a finite number, like 0.8 or 2e9"
     };
     number.ok_or_else(|| remedy.to_owned())
 }
 
 /// A whole number, written like `250`, `1e7` or `10_000_000`.
 pub fn count(text: &str) -> std::result::Result<u64, String> {
-    parse_count(text).map_err(|error| format!("{}; {}", error.cause(), error.remedy()))
+    parse_count(text).map_err(|error| error.reason())
 }
 
 /// `KEY=VALUE`.

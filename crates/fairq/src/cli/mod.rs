@@ -1,4 +1,7 @@
 //! The command line. It is in the library so that the Python package can install the same command.
+//!
+//! [`main`] parses the arguments, and runs one of [`commands`] on a pool of threads. A command reads
+//! its flags, calls the steps in [`crate::frontend`] that Python calls too, and prints the outcome.
 
 mod commands;
 mod console;
@@ -9,10 +12,11 @@ mod output;
 mod progress;
 mod reading;
 mod server;
+mod tips;
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use fairq_model::Discipline;
 
 use crate::frontend::{Failure, Result};
@@ -57,12 +61,15 @@ fn after_help() -> String {
 ///
 /// After Ctrl-C it does not return: the process ends by the signal.
 pub fn main(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let status = match Cli::try_parse_from(args) {
+    let args: Vec<OsString> = args.into_iter().map(Into::into).collect();
+    let status = match Cli::try_parse_from(&args) {
         Ok(cli) => {
             interrupt::watch();
             cli.execute().unwrap_or_else(console::report)
         }
-        Err(usage) => {
+        Err(mut usage) => {
+            // clap gives `--help` and `--version` as errors too, but for standard output.
+            tips::add(&mut usage, &Cli::command(), &args);
             // A closed pipe, as in `fairq --help | head`, is no error.
             let _ = usage.print();
             if usage.use_stderr() { Status::BadInput } else { Status::Done }
@@ -76,6 +83,7 @@ pub fn main(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
 
 impl Cli {
     fn execute(self) -> Result<Status> {
+        // For rayon, 0 means a thread for each core.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
         let pool = pool.build().map_err(|error| {
             Failure::new("--threads", format!("cannot start the threads: {error}"), "ask for fewer")
@@ -86,5 +94,5 @@ impl Cli {
 
 #[test]
 fn the_flags_are_consistent() {
-    <Cli as clap::CommandFactory>::command().debug_assert();
+    Cli::command().debug_assert();
 }

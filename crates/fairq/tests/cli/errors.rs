@@ -26,6 +26,11 @@ fn a_bad_flag_is_named() {
         ("--set class.wob.weight=2", &["--set", "web"]),
         ("--set class.web.weight=nan", &["--set", "weight"]),
         ("--set capacity", &["KEY=VALUE"]),
+        ("--rank size", &["--set rank=VALUE"]),
+        ("--weight web=2", &["--set class.NAME.weight=VALUE"]),
+        ("--horizon 2s", &["--horizon", "leave out the unit"]),
+        ("--precision-on p99", &["--precision-on", "sojourn_quantile@0.99"]),
+        ("--precision-on x", &["conditional_var_sojourn"]),
     ] {
         sandbox.refuses(&format!("run s.toml {flags}"), phrases);
     }
@@ -37,4 +42,14 @@ fn a_missing_file_or_command_exits_2() {
     sandbox.refuses("run missing.toml", &["missing.toml", "no such file"]);
     sandbox.refuses("replay missing.csv --policy ps", &["missing.csv", "no such file"]);
     sandbox.refuses("", &["Usage"]);
+    sandbox.refuses("replay missing.csv", &["--policy fcfs"]);
+}
+
+#[test]
+fn run_says_which_command_judges_targets() {
+    let target = "\n[[target]]\nclass = 'web'\nmetric = 'mean_sojourn'\nmax = 9\n";
+    let sandbox = Sandbox::new().with("t.toml", &(TWO_CLASSES.to_owned() + target));
+    let has_note =
+        |file| sandbox.exits(0, &format!("run {file} --jobs 1e3")).err.contains("--keep-weights");
+    assert!(has_note("t.toml") && !has_note("s.toml"));
 }

@@ -52,6 +52,7 @@ fn a_policy_or_a_family_may_be_in_any_case() {
 #[test]
 fn another_format_is_named() {
     refused(parse("# note\npolicy: dps\nclass:\n  - name: a\n"), 2, "YAML");
+    refused(parse("arrival,size\n0,1\n"), 1, "fairq replay");
     refused(parse("---\npolicy: dps\n"), 1, "YAML");
     refused(parse("<?xml version=\"1.0\"?>\n<sim/>"), 1, "XML");
     refused(Document::open(Folder::new().write("s", b"BZh91AY&SY\x01")), 0, "bzip2");

@@ -81,10 +81,15 @@ fn print_work_left(store: &Store) {
     }
 }
 
-/// Writes the reports of `store`, and prints its results and all warnings but the one `said`.
-pub(super) fn report(store: &Store, format: Format, said: Option<&Warning>) -> Result<Status> {
+/// Writes the reports of `store`, and prints its results and all warnings but one that was
+/// `already_warned` of.
+pub(super) fn report(
+    store: &Store,
+    format: Format,
+    already_warned: Option<&Warning>,
+) -> Result<Status> {
     let mut results = reports::write(store)?;
-    results.folder_warnings.retain(|warning| Some(warning) != said);
+    results.folder_warnings.retain(|warning| Some(warning) != already_warned);
     console::print(|out| {
         // Only the files have every row.
         let name = match format {

@@ -1,4 +1,4 @@
-//! `fairq report`.
+//! `fairq report`. It copies stored points and computes none, so it needs no scenario.
 
 use std::path::PathBuf;
 
@@ -29,6 +29,7 @@ pub struct Args {
 impl Args {
     pub fn execute(self) -> Result<Status> {
         let store = Store::merge(&self.folders, &self.out, self.partial)?;
-        super::campaign::report(&store, self.format, None)
+        let already_warned = None;
+        super::campaign::report(&store, self.format, already_warned)
     }
 }

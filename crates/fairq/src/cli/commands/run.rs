@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use fairq_model::Warning;
 use fairq_report::{csv, json};
 use fairq_study::{list_jobs, settings_of};
 
@@ -9,7 +10,7 @@ use crate::cli::destination::Destination;
 use crate::cli::flags::{MeasureFlags, ModelFlags, RunFlags};
 use crate::cli::output::{OutputFlags, store};
 use crate::cli::progress::Progress;
-use crate::cli::{Failure, Result, Status};
+use crate::cli::{Failure, Result, Status, console};
 use crate::frontend::{Source, commands};
 
 /// Simulate a scenario, and give estimates with confidence intervals
@@ -39,6 +40,11 @@ pub struct Args {
 impl Args {
     pub fn execute(self) -> Result<Status> {
         let source = Source::open(&self.file, &[&self.model, &self.run, &self.measure])?;
+        if !source.document.to_json()["target"].is_null() {
+            let message = "`run` does not judge the [[target]] tables. \
+                           `fairq optimize --keep-weights` does.";
+            console::warn(&[Warning::new("ignored-key", message)]);
+        }
         if source.document.has_trace() {
             return self.serve_trace(source);
         }

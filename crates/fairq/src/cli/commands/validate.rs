@@ -26,7 +26,8 @@ pub struct Args {
     paths: Vec<PathBuf>,
 
     /// The most that the chance of any false failure may be, over all checks together
-    #[arg(long, value_name = "CHANCE", value_parser = flags::number, default_value_t = 0.001)]
+    #[arg(long, value_name = "CHANCE", value_parser = flags::number)]
+    #[arg(default_value_t = ValidateOptions::default().false_failure_rate)]
     false_failure_rate: f64,
 
     /// The relative half-width that a pass needs, for checks that give none
@@ -84,6 +85,7 @@ impl Args {
     }
 }
 
+/// A note for each of `flags` that only `run` has a use for.
 fn ignored(flags: &[String]) -> impl Iterator<Item = Warning> {
     let pairs = [("--precision", "--resolution"), ("--confidence", "--false-failure-rate")];
     let given = pairs.into_iter().filter(|pair| flags.iter().any(|flag| flag.starts_with(pair.0)));
