@@ -31,7 +31,10 @@ fn twenty_points(policy: Discipline, size: Law) -> usize {
     scenario.measure.tail_at = times;
     let mut options = SolveOptions::default();
     options.only = Some(vec![Metric::SojournTail]);
-    solve(&scenario, &options, &Unwatched).unwrap().rows.len()
+    let rows = solve(&scenario, &options, &Unwatched).unwrap().rows;
+    // A refusal would be quick too. The class and all jobs each have a row at each point.
+    assert_eq!(rows.iter().filter(|row| row.method.ends_with("inversion")).count(), 40);
+    rows.len()
 }
 
 #[divan::bench(args = ["lognormal", "pareto", "table"], sample_count = 3)]

@@ -38,6 +38,9 @@ type Matrix = DMatrix<f64>;
 
 /// Each doubling squares the error, so this many are never needed.
 const MAX_DOUBLINGS: usize = 80;
+/// They stop at a change this small beside the largest entry, so entries a thousand times smaller
+/// are right to rounding too.
+const CONVERGED: f64 = 1e-3 * f64::EPSILON;
 /// The work of all the doublings, over the cube of the number of phases.
 const DOUBLING_WORK: f64 = 40.0;
 
@@ -60,28 +63,25 @@ struct Workload {
 
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
-    let is_due = problem.is_named() || !problem.meets(Assumptions::ANY_POLICY);
-    Refusal::unless(is_due, "is `fcfs-tails` for Poisson arrivals")?;
+    problem.skip_if_plain("is `fcfs-tails` for Poisson arrivals")?;
     system.require_each("phase-type sizes", |class| phase_count(&class.size).is_some())?;
     let processes: Vec<_> = system.classes.iter().map(process).collect::<Outcome<_>>()?;
     let falling: f64 = processes.iter().map(|(silent, _)| silent.nrows() as f64).product();
     let sizes: usize = system.classes.iter().filter_map(|class| phase_count(&class.size)).sum();
     let phases = (falling + 1.0) * sizes as f64;
-    Refusal::unless(phases <= MAX_PHASES as f64, "needs at most 1,000 phases in all")?;
+    Refusal::require(phases <= MAX_PHASES as f64, "at most 1,000 phases in all")?;
     let spreads = [WaitTail, WaitQuantile, SojournTail, SojournQuantile];
     if !problem.wants_any(&[MeanSojourn, MeanWait, VarWait]) && !problem.wants_any(&spreads) {
         return Ok(());
     }
     let classes = system.classes.len() as f64;
-    let payers =
-        spreads.into_iter().chain([VarWait, MeanSojourn]).filter(|&it| problem.is_relevant(it));
-    let payer = payers.max_by(|&a, &b| problem.budget(a).total_cmp(&problem.budget(b)));
+    let payers = [MeanSojourn, VarWait].into_iter().chain(spreads.into_iter().rev());
+    let payers = problem.by_budget(payers.filter(|&it| problem.is_relevant(it)));
     let work = (DOUBLING_WORK + classes) * powi(falling * (1.0 + sizes as f64), 3);
-    problem.afford(payer.unwrap_or(MeanWait), work)?;
+    problem.afford(payers.first().copied().unwrap_or(MeanWait), work)?;
     let mut metrics = Vec::new();
     for metric in spreads {
-        let calls = problem.points(metric).len() * if metric.is_quantile() { 64 } else { 1 };
-        let work = (classes + 1.0) * phase_type_work(phases as usize, calls as f64);
+        let work = (classes + 1.0) * phase_type_work(phases as usize, problem.tail_calls(metric));
         if problem.wants(metric) && found.attempt(problem.afford(metric, work))?.is_some() {
             metrics.push(metric);
         }
@@ -127,7 +127,7 @@ fn process(class: &JobClass) -> Outcome<(Matrix, Matrix)> {
         ArrivalKind::Renewal(gap) => as_arrival_process(gap),
         ArrivalKind::Scheduled(_) | ArrivalKind::Closed(_) => None,
     };
-    let lacks = || Refusal::because(format!("needs phase-type gaps, which `{}` lacks", class.name));
+    let lacks = || Refusal::lacking("phase-type gaps", &class.name);
     process.map(|process| (process.d0().clone(), process.d1().clone())).ok_or_else(lacks)
 }
 
@@ -200,7 +200,7 @@ impl Workload {
         let kept: Vec<usize> = (0..mass.len()).filter(|&phase| mass[phase] > 0.0).collect();
         let zero = self.idle.dot(&(rates / rates.max()));
         let total = zero + self.rising.dot(&mass);
-        Refusal::unless(total > 0.0 && !kept.is_empty(), "needs arrivals in every class")?;
+        Refusal::require(total > 0.0 && !kept.is_empty(), "arrivals in every class")?;
         let each = |of: &dyn Fn(usize) -> f64| DVector::from_fn(kept.len(), |at, _| of(kept[at]));
         let rate = |from: usize, to: usize| self.rates[(from, to)] * mass[to] / mass[from];
         let wait = PhaseTime {
@@ -231,7 +231,7 @@ fn first_returns(problem: &Problem, [up, turn, arrive, down]: [&Matrix; 4]) -> O
         g += product(&[&by_e, &g, &f]);
         h += &more;
         (e, f) = (product(&[&by_e, &e]), product(&[&by_f, &f]));
-        if more.amax() <= 1e-3 * f64::EPSILON * h.amax() {
+        if more.amax() <= CONVERGED * h.amax() {
             // The workload surely returns, so each row sums to 1.
             let sums = h.column_sum();
             let is_exact = sums.iter().all(|sum| (sum - 1.0).abs() < MAX_ERROR);

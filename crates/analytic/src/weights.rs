@@ -7,6 +7,9 @@ use std::cmp::Ordering;
 
 use fairq_model::{Assumptions, Class, Invalid, Law, Queue};
 
+/// Ratios of weights that were only rescaled can differ by this fraction, a few machine epsilons.
+const ROUNDING: f64 = 1e-15;
+
 /// The rule of Kim and Kim: whether no class has less weight than one of larger jobs.
 ///
 /// If so, DPS with these weights has a mean sojourn no greater than that of PS.
@@ -51,8 +54,8 @@ pub fn compare(queue: &Queue, first: &[f64], second: &[f64]) -> Result<Option<Or
     let (Some(first), Some(second), true) = (first, second, sizes_are_separated(queue)?) else {
         return Ok(None);
     };
-    // Ratios of weights that were only rescaled can differ by a rounding.
-    let steeper = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| *a <= b * (1.0 + 1e-15));
+
+    let steeper = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| *a <= b * (1.0 + ROUNDING));
     Ok(match (steeper(&first, &second), steeper(&second, &first)) {
         (true, true) => Some(Ordering::Equal),
         (true, false) => Some(Ordering::Less),

@@ -2,18 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use fairq_model::{Invalid, Monitor};
+use fairq_model::Monitor;
 
 use super::budget::Budget;
+use super::far::Truncated;
 use super::model::{Mixture, Model};
+use super::precision::{DEFAULT_PRECISION, is_relative};
 use super::quantile;
 use super::stationary::{Shares, Stationary, Tolerance};
 use super::tagged::{Tagged, tagged_work};
-use super::tail::{FINEST_PRECISION, TailCurve};
+use super::tail::TailCurve;
 use crate::framework::{Outcome, Refusal, Value};
-
-/// The greatest distance between the bounds of a probability, unless another is asked for.
-pub const DEFAULT_PRECISION: f64 = 1e-7;
 
 /// The allowance for rounding in each stationary probability when nothing is subtracted, as a
 /// fraction. It is divided by `1 - load`.
@@ -31,6 +30,8 @@ const QUICK_WORK: f64 = 1.5e8;
 const COARSE_FACTOR: f64 = 1000.0;
 /// It is accepted within this multiple of its aim, which saves a last round of growth.
 const COARSE_SLACK: f64 = 10.0;
+/// The loss is never cut to less than this fraction, which would take it below rounding error.
+const MOST_TIGHTENING: f64 = 1e-5;
 
 pub(super) struct Analysis<'a> {
     pub model: Model,
@@ -67,7 +68,7 @@ impl<'a> Analysis<'a> {
     pub fn tighten_for_numbers(&mut self) {
         let work = self.model.phases.iter().zip(&self.model.work).map(|(p, w)| p.load * w.1);
         let least = work.clone().filter(|&work| work > 0.0).fold(f64::INFINITY, f64::min);
-        self.caps_tolerance *= (least / work.sum::<f64>()).max(1e-5);
+        self.caps_tolerance *= (least / work.sum::<f64>()).max(MOST_TIGHTENING);
     }
 
     /// Solves the stationary chain, unless that and `later_work` for each state cost too much.
@@ -84,13 +85,10 @@ impl<'a> Analysis<'a> {
         Ok((&self.model, self.law.as_ref().expect("it was just found"), &mut self.budget))
     }
 
-    fn is_relative(&self) -> bool {
-        self.precision < FINEST_PRECISION
-    }
-
     fn solve_law(&mut self, tolerance: f64, slack: f64, later_work: f64) -> Outcome<Stationary> {
         self.budget.plan(self.least_law_work)?;
-        let tolerance = Tolerance { loss: tolerance, slack, is_relative: self.is_relative() };
+        let tolerance =
+            Tolerance { loss: tolerance, slack, is_relative: is_relative(self.precision) };
         let law = Stationary::solve(&self.model, tolerance, later_work, &mut self.budget);
         self.least_law_work = self.budget.retry_work();
         law
@@ -128,7 +126,7 @@ impl<'a> Analysis<'a> {
             let (curve, budget) = self.curve(phase)?;
             tail = tail + curve.tail(time, budget)?.times(prob);
         }
-        if self.is_relative() {
+        if is_relative(self.precision) {
             let error = RELATIVE_ROUNDING / self.model.idle;
             tail = Value::between(tail.value, tail.low * (1.0 - error), tail.high * (1.0 + error));
         }
@@ -177,16 +175,16 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// Refuses a precision that a caller of the library cannot have.
-pub(super) fn check_precision(precision: f64) -> Result<(), Invalid> {
-    if (FINEST_PRECISION..=1e-3).contains(&precision) {
-        return Ok(());
+impl<'a> Truncated<'a> for Analysis<'a> {
+    fn precision(&self) -> f64 {
+        self.precision
     }
-    let cause = format!("a chain cannot be solved to a precision of {precision:e}");
-    Err(Invalid::new("precision", cause, "give one from 1e-11 to 1e-3"))
-}
 
-/// The variance that goes with a mean and a mean square.
-pub(super) fn variance([mean, square]: [Value; 2]) -> Value {
-    (square + mean.map(|mean| -mean * mean)).map(|variance| variance.max(0.0))
+    fn budget(&mut self) -> &mut Budget<'a> {
+        &mut self.budget
+    }
+
+    fn with_precision(&self, precision: f64) -> Outcome<Self> {
+        Ok(Self::new(self.model.clone(), precision, self.budget.monitor))
+    }
 }

@@ -13,7 +13,7 @@ use crate::framework::{MAX_BYTES, Outcome, Problem, Refusal};
 const MAX_WORK: f64 = 4e12;
 
 pub(crate) struct Budget<'a> {
-    monitor: &'a dyn Monitor,
+    pub monitor: &'a dyn Monitor,
     /// The most work allowed, and the refusal to give beyond it.
     limit: Option<(f64, Refusal)>,
     spent: f64,

@@ -13,6 +13,8 @@ use crate::framework::{Outcome, Refusal, Value};
 
 /// The truncation starts this many jobs above those found, and the room is doubled from there.
 const FIRST_ROOM: usize = 16;
+/// Bounds this close that no longer narrow with more room are held apart by rounding error.
+const ROUNDING_WIDTH: f64 = 1e-9;
 
 /// The state with `found[k][i]` jobs of each class `k` in each phase `i` of its size.
 pub(super) fn state_of(model: &Model, found: &[Vec<u32>]) -> Result<State, Invalid> {
@@ -72,7 +74,7 @@ pub(super) fn tails(
                 break tails;
             }
             let reason = "its chain cannot reach the precision, because of rounding error";
-            Refusal::unless(width > 1e-9 || width < 0.9 * last_width, reason)?;
+            Refusal::unless(width > ROUNDING_WIDTH || width < 0.9 * last_width, reason)?;
             (room, last_width) = (2 * room, width);
         };
         sums.iter_mut().zip(tails).for_each(|(sum, tail)| *sum = *sum + tail.times(prob));

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use fairq_model::{Invalid, Monitor, Queue};
 
-use super::analysis::{Analysis, check_precision};
-use super::methods::sharing;
+use super::analysis::Analysis;
 use super::model::{Membership, Model};
+use super::precision::check_precision;
+use super::sojourns::{Sojourns, refused};
 use super::state::State;
 use crate::SolveError;
 use crate::classical::ps;
 use crate::framework::library::Bounded;
-use crate::framework::{Outcome, Refusal, System, Value};
+use crate::framework::{Outcome, System, Value};
 
 /// The allowance for rounding in the probabilities of the classes, as a fraction.
 const ROUNDING: f64 = 1e-12;
@@ -32,7 +33,7 @@ impl<'a> Numbers<'a> {
     ///
     /// # Errors
     ///
-    /// As for [`Sojourns::new`](super::Sojourns::new).
+    /// As for [`Sojourns::new`].
     pub fn new(
         queue: &Queue,
         precision: f64,
@@ -43,9 +44,7 @@ impl<'a> Numbers<'a> {
         if ps::ASSUMPTIONS.check_as(system.policy, queue).is_ok() {
             return Ok(Self(Source::ProductForm(system)));
         }
-        sharing::SOJOURNS.check_as(system.policy, queue).map_err(|unmet| refused(unmet.into()))?;
-        let model = Model::of(&system).map_err(refused)?;
-        Ok(Self(Source::Chain(Box::new(Analysis::new(model, precision, monitor)))))
+        Ok(Self(Source::Chain(Box::new(Sojourns::new(queue, precision, monitor)?.0))))
     }
 
     /// The fraction of time with exactly `counts[k]` jobs of each class `k` present.
@@ -104,8 +103,4 @@ fn split_probability(model: &Model, state: State, counts: &[u32]) -> (f64, f64) 
         }
     }
     (ways.values().sum(), work)
-}
-
-fn refused(refusal: Refusal) -> SolveError {
-    refusal.by(sharing::METHOD.name())
 }

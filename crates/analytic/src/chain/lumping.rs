@@ -1,4 +1,4 @@
-//! Exact lumping: from classes to a [`Model`] with as few phases as possible.
+//! Exact lumping (Kemeny and Snell 1960): from classes to a [`Model`] with as few phases as possible.
 //!
 //! A hyperexponential size is split into one part for each branch. Any other size is one part.
 //! Parts with the same distribution, weight and gate are merged, whichever classes they come from.
@@ -12,6 +12,9 @@ use nalgebra::DVector;
 use super::model::{Gate, Membership, Model, Phase, Start};
 use super::state::{MAX_PLACES, Packing};
 use crate::framework::{JobClass, Outcome, Refusal, System};
+
+/// The rounding error of a sum of shares: about 45 machine epsilons.
+const ROUNDING: f64 = 1e-14;
 
 /// Jobs that the chain need not tell apart.
 struct Lump {
@@ -120,7 +123,7 @@ impl Model {
             }
         }
         // A share of 1 that was rounded down would make the class's count look random.
-        let whole = |share: f64| if share > 1.0 - 1e-14 { 1.0 } else { share };
+        let whole = |share: f64| if share > 1.0 - ROUNDING { 1.0 } else { share };
         let shares = shares.into_iter().map(whole).enumerate().filter(|&(_, share)| share > 0.0);
         Membership { rate, starts, phases, shares: shares.collect() }
     }
@@ -129,9 +132,9 @@ impl Model {
 fn add_class(class: &JobClass, gate: Option<usize>, lumps: &mut Vec<Lump>) -> Outcome<Vec<Part>> {
     let Some(law) = class.size.phase_type() else {
         let name = &class.name;
-        return Err(Refusal::because(format!("needs phase-type sizes, which `{name}` lacks")));
+        return Err(Refusal::lacking("phase-type sizes", name));
     };
-    Refusal::unless(class.rate > 0.0, "needs arrivals in every class")?;
+    Refusal::require(class.rate > 0.0, "arrivals in every class")?;
     let mut parts = Vec::new();
     for (first, prob, law) in branches(law) {
         let same = |lump: &Lump| (lump.weight, lump.gate, &lump.law) == (class.weight, gate, &law);

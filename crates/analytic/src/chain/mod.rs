@@ -20,6 +20,7 @@ mod lumping;
 pub(crate) mod methods;
 mod model;
 mod moves;
+mod precision;
 pub(crate) mod quantile;
 mod sojourns;
 mod space;
@@ -28,8 +29,8 @@ mod stationary;
 mod tagged;
 mod tail;
 
-pub use analysis::DEFAULT_PRECISION;
 pub use joint::Numbers;
+pub use precision::DEFAULT_PRECISION;
 pub use sojourns::{Jobs, Sojourns};
 
 pub use crate::framework::library::Bounded;

@@ -2,13 +2,14 @@
 
 use fairq_model::{Invalid, Monitor, Queue};
 
-use super::analysis::{Analysis, check_precision, variance};
+use super::analysis::Analysis;
 use super::given;
 use super::methods::sharing;
 use super::model::Model;
+use super::precision::check_precision;
 use crate::SolveError;
 use crate::framework::library::{Bounded, check_level, check_time};
-use crate::framework::{Refusal, System, Whose};
+use crate::framework::{Refusal, System, Value, Whose};
 
 /// The jobs that a question is about. Classes and phases are numbered from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,7 +46,7 @@ pub enum Jobs {
 /// - [`SolveError::Interrupted`], if the monitor cancels it.
 ///
 /// Other questions can still be asked after an error.
-pub struct Sojourns<'a>(Analysis<'a>);
+pub struct Sojourns<'a>(pub(super) Analysis<'a>);
 
 impl<'a> Sojourns<'a> {
     /// Prepares to give tail probabilities whose bounds are at most `precision` apart.
@@ -127,7 +128,7 @@ impl<'a> Sojourns<'a> {
     /// Those of [`Sojourns`], or if it depends on long jobs that are too rare for the chain to
     /// hold.
     pub fn variance(&mut self, jobs: Jobs) -> Result<Bounded, SolveError> {
-        self.0.moments(&self.mixture(jobs)?).map(variance).map(Bounded::of).map_err(refused)
+        self.0.moments(&self.mixture(jobs)?).map(Value::variance).map(Bounded::of).map_err(refused)
     }
 
     fn mixture(&self, jobs: Jobs) -> Result<Vec<(usize, f64)>, Invalid> {
@@ -150,6 +151,6 @@ impl<'a> Sojourns<'a> {
     }
 }
 
-fn refused(refusal: Refusal) -> SolveError {
+pub(super) fn refused(refusal: Refusal) -> SolveError {
     refusal.by(sharing::METHOD.name())
 }

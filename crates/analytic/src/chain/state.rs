@@ -8,6 +8,7 @@ pub(super) const EMPTY: State = 0;
 /// With more places than this, only a nearly idle queue would have few enough states.
 pub(super) const MAX_PLACES: usize = 24;
 
+/// The low bits, which hold the counts. The other 32 hold the tag.
 const COUNT_BITS: usize = 96;
 
 /// Where the tagged job is. The counts include it.

@@ -22,6 +22,9 @@ const MAX_OMITTED: f64 = 0.05;
 const ROUNDING: f64 = 1e-13;
 /// The tolerance for the stay of a dropped job. That is only an estimate, so three digits do.
 const ESTIMATE_TOLERANCE: f64 = 1e-3;
+/// A state is pruned less readily once its mean square of work is this many times the usual. What is
+/// pruned counts in the bounds, so this affects only their width.
+const HEAVY_STATE: f64 = 1e3;
 
 pub(super) struct Tagged {
     pub generator: Generator,
@@ -153,7 +156,7 @@ fn visits(model: &Model, law: &Stationary, phase: usize) -> Vec<f64> {
             visits[shorter] += visits[at];
         }
         // A rare state with very much work can still matter to the variance, so it is kept.
-        let variance_weight = 1e-3 * model.work_moments(counts)[1] / work_square;
+        let variance_weight = model.work_moments(counts)[1] / (HEAVY_STATE * work_square);
         visits[at] *= model.exposure(counts, phase) * variance_weight.max(1.0);
     }
     visits

@@ -1,4 +1,11 @@
 //! The workload and the busy period of M/G/1, from which the times under priorities are built.
+//!
+//! The workload is that of Pollaczek and Khinchine. A *delay cycle*, the busy period `C` that some
+//! work `X` starts, has (Conway, Maxwell and Miller 1967)
+//!
+//! ```text
+//! E[C] = E[X] / (1 - load)        Var[C] = (Var[X] + E[C] rate E[B^2]) / (1 - load)^2
+//! ```
 
 use fairq_model::math::square;
 use fairq_model::{Distribution, Metric};

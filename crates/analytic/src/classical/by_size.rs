@@ -1,4 +1,4 @@
-//! M/G/1 under the policies that favour small jobs, for any sizes.
+//! M/G/1 under the policies that favour small jobs, for any sizes (Kleinrock 1976, volume 2).
 //!
 //! With `B` the size of any job, `r(x)` the load of the jobs of size up to `x`, and `c(x)` the load
 //! that all jobs would have if they were cut to size `x`,
@@ -46,6 +46,8 @@ pub(crate) const LAS: Method = Method::truth(
 
 /// The integrals over the size stop once larger jobs could add only this fraction of the mean size.
 const TAIL_TOLERANCE: f64 = 1e-12;
+/// No integral goes past this many mean sizes, so that the cube of a size cannot overflow.
+const MAX_SIZE: f64 = 1e60;
 /// A relative allowance for error in the distributions' own functions, which quadrature cannot see.
 const FUNCTION_ERROR: f64 = 1e-9;
 
@@ -74,7 +76,7 @@ fn sjf(problem: &Problem, found: &mut Findings) -> Outcome {
     let (system, everyone) = (problem.system, Load::of(problem.system));
     let wait = |x: f64| everyone.residual / spare(system, x) / spare(system, x.next_down());
     at_each_size(problem, found, |size| Value::exact(wait(size) + size))?;
-    Refusal::unless(everyone.residual.is_finite(), "needs sizes of finite variance")?;
+    Refusal::require(everyone.residual.is_finite(), "sizes of finite variance")?;
     if problem.wants(MeanWait) {
         let longest = everyone.residual / square(system.idle);
         for_each_class(problem, MeanWait, 3, |index, size| {
@@ -204,7 +206,9 @@ fn late_wait(system: &System, size: &Distribution, end: f64) -> f64 {
 /// The size at which [`late_wait`] is negligible.
 fn last_size(system: &System, size: &Distribution) -> f64 {
     let mut end = 16.0 * size.mean();
-    while late_wait(system, size, end) > TAIL_TOLERANCE * size.mean() && end < 1e60 * size.mean() {
+    while late_wait(system, size, end) > TAIL_TOLERANCE * size.mean()
+        && end < MAX_SIZE * size.mean()
+    {
         end *= 16.0;
     }
     end

@@ -29,8 +29,12 @@ const WORK_IS_DONE: Assumptions = Assumptions::ANY_POLICY.allowing(&[
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     let is_finite = system.is_surely_stable || system.horizon.is_some();
-    Refusal::unless(is_finite, "needs a queue that is known to be stable")?;
+    Refusal::require(is_finite, "a queue that is known to be stable")?;
     add_zero_waits(problem, found);
+    // The waits are all that it has to give for such a queue, so nothing is left out.
+    if found.has_values() && !problem.meets(WORK_IS_DONE) {
+        return Ok(());
+    }
     problem.require(WORK_IS_DONE)?;
     for (index, class) in system.classes.iter().enumerate() {
         found.add(index, Metric::Utilisation, Value::exact(class.load));

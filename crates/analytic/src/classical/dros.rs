@@ -24,7 +24,7 @@ pub(crate) const METHOD: Method = Method::truth(
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     let base = system.residual_work();
-    Refusal::unless(base.is_finite(), "needs sizes of finite variance")?;
+    Refusal::require(base.is_finite(), "sizes of finite variance")?;
     if !problem.wants(Metric::MeanWait) {
         return Ok(());
     }

@@ -32,14 +32,12 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let alike = system.has_one_size_law();
     let distinct = if alike { &system.classes[..1] } else { &system.classes[..] };
     let count: usize = distinct.iter().filter_map(|class| phase_count(&class.size)).sum();
-    Refusal::unless(2 * count <= MAX_PHASES, "needs at most 500 phases in all")?;
+    Refusal::require(2 * count <= MAX_PHASES, "at most 500 phases in all")?;
     let mut metrics = Vec::new();
     for metric in [WaitTail, WaitQuantile, SojournTail, SojournQuantile] {
-        let bisections = if metric.is_probability() { 1 } else { 64 };
-        let calls = (bisections * problem.points(metric).len()) as f64;
         let laws =
             if alike || matches!(metric, WaitTail | WaitQuantile) { 1 } else { distinct.len() + 1 };
-        let work = laws as f64 * phase_type_work(2 * count, calls);
+        let work = laws as f64 * phase_type_work(2 * count, problem.tail_calls(metric));
         if problem.wants(metric) && found.attempt(problem.afford(metric, work))?.is_some() {
             metrics.push(metric);
         }

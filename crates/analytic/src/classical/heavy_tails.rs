@@ -24,7 +24,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let heaviest = system.classes.iter().min_by(|a, b| order(a).total_cmp(&order(b)));
     let heaviest = heaviest.filter(|class| order(class) <= 3.0);
     let Some(heaviest) = heaviest else {
-        return Err(Refusal::because("needs sizes whose second or third moment is infinite"));
+        return Err(Refusal::needs("sizes whose second or third moment is infinite"));
     };
     let ahead = system.arriving().map(order).fold(f64::INFINITY, f64::min);
     let mut is_any = false;

@@ -1,4 +1,5 @@
-//! A wait or a sojourn that is phase-type, with its tails and quantiles.
+//! A wait or a sojourn that is phase-type (Neuts 1981): the time until a Markov chain is absorbed,
+//! with the tail `P(T > t) = start exp(rates t) 1`.
 
 use fairq_model::Distribution;
 use fairq_model::Metric::{self, SojournTail, WaitTail};
@@ -10,6 +11,8 @@ use crate::numeric::absorbing::AbsorbingChain;
 
 /// The relative error in the mean beyond which the rows are not given as exact.
 pub(crate) const MAX_ERROR: f64 = 1e-9;
+/// A level within this fraction of the atom at 0 is in it: 1 - 0.7 is just above 0.3.
+const ROUNDING: f64 = 1e-15;
 
 /// A phase-type time. If `start` sums to less than 1, the time is 0 with the remaining probability.
 pub(crate) struct PhaseTime {
@@ -70,8 +73,8 @@ impl PhaseTime {
                 problem.monitor.check()?;
                 let value = match metric {
                     WaitTail | SojournTail => positive * law.survival(at),
-                    // The level is within the atom at 0, or a rounding away from it.
-                    _ if 1.0 - at >= positive * (1.0 - 1e-15) => 0.0,
+
+                    _ if 1.0 - at >= positive * (1.0 - ROUNDING) => 0.0,
                     _ => law.quantile(1.0 - (1.0 - at) / positive),
                 };
                 whose

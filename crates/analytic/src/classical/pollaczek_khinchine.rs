@@ -8,6 +8,9 @@
 //!
 //! The other orders keep the mean. Random order multiplies `E[W^2]` by `2 / (2 - load)` (Takács
 //! 1963), and `lcfs` by `1 / (1 - load)`.
+//!
+//! Under `fcfs`, the number `N` that a job leaves behind is what arrived during its sojourn `T`. By
+//! this distributional form of Little's law, `Var[N] = rate E[T] + rate^2 Var[T]`.
 
 use fairq_model::Discipline::{Fcfs, Lcfs, Ros};
 use fairq_model::{Assumptions, Metric};
@@ -33,12 +36,14 @@ pub(crate) fn square_factor(system: &System) -> Option<f64> {
 
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
-    let wait = system.residual_work() / system.idle;
+    // `rate E[B^2] / 2` and `rate E[B^3] / 3`. `idle` is one less the load.
+    let (residual, residual_square) = (system.residual_work(), system.residual_square());
+    let wait = residual / system.idle;
     (0..system.classes.len()).for_each(|k| found.add(k, Metric::MeanWait, Value::exact(wait)));
     let Some(factor) = square_factor(system).filter(|_| wait.is_finite()) else { return Ok(()) };
-    let var_fcfs = wait * wait + system.residual_square() / system.idle;
+    let var_fcfs = wait * wait + residual_square / system.idle;
     let var_wait = factor * var_fcfs + (factor - 1.0) * wait * wait;
-    // In arrival order, the number that a job leaves behind is what arrived during its sojourn.
+    // For jobs that arrive at `rate`, and whose size has this `mean` and mean `square`.
     let var_number = |rate: f64, mean: f64, square: f64| {
         Value::exact(rate * (wait + mean) + rate * rate * (var_fcfs + square - mean * mean))
     };
@@ -49,7 +54,8 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
             found.add(index, Metric::VarNumber, var_number(class.rate, mean, square));
         }
     }
-    let (mean, square) = (system.load / system.rate, 2.0 * system.residual_work() / system.rate);
+    // The order changes which jobs are present, but not how many there are in all.
+    let (mean, square) = (system.load / system.rate, 2.0 * residual / system.rate);
     found.add(Whose::All, Metric::VarNumber, var_number(system.rate, mean, square));
     Ok(())
 }

@@ -180,7 +180,7 @@ fn limit(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     crate::dps::require_weighted(problem)?;
     let levels = levels(system);
-    Refusal::unless(levels.len() > 1, "needs different weights")?;
+    Refusal::require(levels.len() > 1, "different weights")?;
     for &class in &levels[0].classes {
         let sojourn = system.classes[class].size.mean() / levels[0].spare;
         found.add(class, Metric::MeanSojourn, Value::limit(sojourn));

@@ -22,6 +22,8 @@ pub(crate) const METHOD: Method = Method::truth(
 
 /// They narrow `ln(1 - s)` from a range of 69 to 2.5e-13, below the error of the quadrature.
 const BISECTIONS: u32 = 48;
+/// The lower end of that range. Only gaps with a very heavy tail put the root below it.
+const LEAST_ROOT: f64 = 1e-30;
 /// The relative error in `1 - s` beyond which no rows are given.
 const MAX_ERROR: f64 = 1e-3;
 /// The integral stops after this many time constants of its exponential. `exp(-50)` is 2e-22.
@@ -34,7 +36,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
         classes => (&classes[0], None),
     };
     let Some(ArrivalKind::Renewal(gap)) = gap else {
-        return Err(Refusal::because("needs a single class, with renewal arrivals"));
+        return Err(Refusal::needs("a single class, with renewal arrivals"));
     };
     system.require_exponential()?;
     let calls = f64::from(BISECTIONS) * evaluations(laws::knot_count(gap));
@@ -83,7 +85,7 @@ fn prob_empty(problem: &Problem, gap: &Distribution, size: f64) -> Outcome<Value
         integrate(&knots, |time| gap.survival(time) * libm::exp(-time * empty / size))
     };
     // The integral falls as `empty` rises. The root is bisected in its logarithm.
-    let (mut low, mut high) = (1e-30_f64, 1.0_f64);
+    let (mut low, mut high) = (LEAST_ROOT, 1.0_f64);
     Refusal::unless(integral(low).value > size, "the gaps' tail is too heavy to integrate")?;
     let mut quadrature_error = 0.0;
     for _ in 0..BISECTIONS {

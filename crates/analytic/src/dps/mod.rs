@@ -12,12 +12,12 @@ pub(crate) mod two_class;
 
 use fairq_model::{Assumptions, Discipline};
 
-use crate::framework::{Outcome, Problem, Refusal};
+use crate::framework::{Outcome, Problem};
 
 pub(crate) const ASSUMPTIONS: Assumptions =
     Assumptions::policies("`dps`", &[Discipline::Dps, Discipline::Ps]);
 
 /// Under `ps` an approximation would only repeat the exact values, so there it must be named.
 pub(crate) fn require_weighted(problem: &Problem) -> Outcome {
-    Refusal::unless(problem.system.has_weights || problem.is_named(), "is meant for `dps`")
+    problem.skip_if(!problem.system.has_weights, "is meant for `dps`")
 }

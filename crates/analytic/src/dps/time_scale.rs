@@ -15,6 +15,9 @@ use fairq_model::math::square;
 use crate::framework::{Findings, Method, Outcome, Problem, Refusal, System, Value, Whose};
 use crate::numeric::series;
 
+/// Mean sizes this near are equal but for rounding, as when one is computed from its phases.
+const ROUNDING: f64 = 1e-12;
+
 pub(crate) const METHOD: Method = Method::approximate(
     "time-scale",
     "dps means and the distribution of the numbers, as the classes' mean sizes move far apart",
@@ -57,16 +60,16 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
 
 /// The classes from the smallest mean size to the largest.
 fn scales(system: &System) -> Outcome<Vec<Scale>> {
-    Refusal::unless(system.classes.len() > 1, "needs two classes or more")?;
+    Refusal::require(system.classes.len() > 1, "two classes or more")?;
     let mut order: Vec<_> = system.classes.iter().enumerate().collect();
     order.sort_by(|a, b| a.1.size.mean().total_cmp(&b.1.size.mean()));
     // Between classes of one weight the order makes no difference.
     for pair in order.windows(2) {
         let (one, next) = (pair[0].1, pair[1].1);
-        if next.size.mean() <= one.size.mean() * (1.0 + 1e-12) && next.weight != one.weight {
+        if next.size.mean() <= one.size.mean() * (1.0 + ROUNDING) && next.weight != one.weight {
             let (one, next) = (&one.name, &next.name);
-            let reason = format!("needs different mean sizes, which `{one}` and `{next}` lack");
-            return Err(Refusal::Because(reason));
+            let wanted = format!("different mean sizes, which `{one}` and `{next}` lack");
+            return Err(Refusal::needs(&wanted));
         }
     }
     let (mut scales, mut spare) = (Vec::new(), system.idle);

@@ -19,7 +19,7 @@ pub(crate) const METHOD: Method = Method::truth(
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     let [first, second] = &system.classes[..] else {
-        return Err(Refusal::because("needs exactly two classes"));
+        return Err(Refusal::needs("exactly two classes"));
     };
     system.require_exponential()?;
     for (index, (own, other)) in [(first, second), (second, first)].into_iter().enumerate() {

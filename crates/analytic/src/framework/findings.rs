@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use fairq_model::{Metric, Warning};
 
+use super::refusal::Cause;
 use super::{Outcome, Refusal, Value};
 
 /// The jobs that a finding is about.
@@ -45,6 +46,8 @@ pub(crate) struct Findings {
     /// The ends of each window, and what was found for it.
     pub(super) windows: Vec<((f64, f64), Findings)>,
     pub(super) reasons: Vec<String>,
+    /// The most serious cause among the reasons.
+    pub(super) cause: Option<Cause>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -86,9 +89,17 @@ impl Findings {
         self.values.get(&Quantity::new(whose, metric, at)).copied()
     }
 
+    pub fn has_values(&self) -> bool {
+        !self.values.is_empty()
+    }
+
     /// Says why some rows are missing, though the method applies.
     pub fn omit(&mut self, reason: impl Into<String>) {
-        let reason = reason.into();
+        self.note(Cause::Failed, reason.into());
+    }
+
+    fn note(&mut self, cause: Cause, reason: String) {
+        self.cause = self.cause.max(Some(cause));
         if !self.reasons.contains(&reason) {
             self.reasons.push(reason);
         }
@@ -97,8 +108,8 @@ impl Findings {
     /// Lets a method go on after one of its parts is refused: `None`, with the reason noted.
     pub fn attempt<T>(&mut self, part: Outcome<T>) -> Outcome<Option<T>> {
         match part {
-            Err(Refusal::Because(reason)) => {
-                self.omit(reason);
+            Err(Refusal::Because(cause, reason)) => {
+                self.note(cause, reason);
                 Ok(None)
             }
             other => other.map(Some),

@@ -26,7 +26,7 @@ impl Refusal {
     /// The error for a caller who asked `method` directly.
     pub fn by(self, method: &'static str) -> SolveError {
         match self {
-            Self::Because(reason) => SolveError::NotApplicable { method, reason },
+            Self::Because(_, reason) => SolveError::NotApplicable { method, reason },
             Self::Interrupted => Interrupted.into(),
         }
     }

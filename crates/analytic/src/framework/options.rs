@@ -40,8 +40,13 @@ impl SolveOptions {
     /// The precision, unless another is asked for.
     pub const DEFAULT_PRECISION: f64 = 1e-3;
 
-    pub(super) fn precision(&self) -> f64 {
+    pub(crate) fn precision(&self) -> f64 {
         self.precision.unwrap_or(Self::DEFAULT_PRECISION)
+    }
+
+    /// Whether the caller wants that precision however long it takes.
+    pub(crate) fn insists_on_precision(&self) -> bool {
+        self.effort == Effort::Ordinary && (self.precision.is_some() || self.method.is_some())
     }
 }
 

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use fairq_model::{Argument, Assumptions, Measure, Metric, Monitor, Queue};
 
 use super::dependencies::{MEANS, feeds};
+use super::refusal::Cause;
 use super::{Effort, Findings, Outcome, Refusal, SolveOptions, System, Value, Whose};
 
 /// The most memory that a method may take.
@@ -21,6 +22,8 @@ const CHEAP_MEANS_WORK: f64 = 1.5e7;
 const DEFAULT_WORK: f64 = 2e8;
 /// 3 s, for the means, which are what `solve` is usually run for.
 const MEANS_WORK: f64 = 3e9;
+/// A quantile is found by bisection, with one call of the tail for each bit of a float.
+const QUANTILE_CALLS: f64 = 64.0;
 
 /// One method's view of a call to `solve`.
 pub(crate) struct Problem<'a> {
@@ -49,6 +52,19 @@ impl Problem<'_> {
         Ok(assumptions.check_as(self.system.policy, self.queue)?)
     }
 
+    /// Refuses for `reason` if another method gives the same rows, unless this one was named.
+    pub fn skip_if(&self, is_redundant: bool, reason: &str) -> Outcome {
+        match is_redundant && !self.is_named() {
+            true => Err(Refusal::Because(Cause::Redundant, reason.into())),
+            false => Ok(()),
+        }
+    }
+
+    /// [`Problem::skip_if`] the queue is M/G/1, which has methods of its own.
+    pub fn skip_if_plain(&self, reason: &str) -> Outcome {
+        self.skip_if(self.meets(Assumptions::ANY_POLICY), reason)
+    }
+
     pub fn effort(&self) -> Effort {
         self.options.effort
     }
@@ -58,9 +74,9 @@ impl Problem<'_> {
         self.options.precision()
     }
 
-    /// Whether the caller wants that precision however long it takes.
+    /// See [`SolveOptions::insists_on_precision`].
     pub fn insists_on_precision(&self) -> bool {
-        self.options.precision.is_some() || self.is_named()
+        self.options.insists_on_precision()
     }
 
     /// Whether a true `value` of `metric` leaves nothing for a later method to improve.
@@ -94,6 +110,16 @@ impl Problem<'_> {
         metrics.iter().any(|&metric| self.wants(metric))
     }
 
+    /// Whether it [`Problem::wants`] `metric` for some class, or for all jobs together.
+    pub fn wants_for_anyone(&self, metric: Metric) -> bool {
+        self.everyone().any(|whose| self.wants_of(whose, metric))
+    }
+
+    /// Each class, and then all jobs.
+    pub fn everyone(&self) -> impl Iterator<Item = Whose> + use<> {
+        (0..self.system.classes.len()).map(Whose::Class).chain([Whose::All])
+    }
+
     /// [`Problem::wants`], for one class or for [`Whose::All`].
     pub fn wants_of(&self, whose: impl Into<Whose>, metric: Metric) -> bool {
         let (whose, rows) = (whose.into(), self.rows(metric));
@@ -124,6 +150,19 @@ impl Problem<'_> {
             Effort::Frugal => CHEAP_WORK,
             _ => DEFAULT_WORK,
         }
+    }
+
+    /// `metrics` from the largest budget down, and else in their order. Work that several share is
+    /// charged to the first.
+    pub fn by_budget(&self, metrics: impl IntoIterator<Item = Metric>) -> Vec<Metric> {
+        let mut metrics = Vec::from_iter(metrics);
+        metrics.sort_by(|&a, &b| self.budget(b).total_cmp(&self.budget(a)));
+        metrics
+    }
+
+    /// About how often a tail is evaluated for all the points of `metric`.
+    pub fn tail_calls(&self, metric: Metric) -> f64 {
+        self.points(metric).len() as f64 * if metric.is_quantile() { QUANTILE_CALLS } else { 1.0 }
     }
 
     /// Refuses predicted `work` past the [`Problem::budget`], and says how to ask for it.

@@ -1,10 +1,12 @@
 //! From findings at capacity 1 to the rows that users read.
 
+use std::collections::BTreeSet;
+
 use fairq_model::number::brief;
 use fairq_model::{ALL, Argument, Kind, Metric, Row, Scenario, Warning};
 
 use super::findings::Quantity;
-use super::{Findings, Value, Whose};
+use super::{Findings, SolveOptions, Value, Whose};
 
 /// A finding, with the method that gave it.
 pub(super) struct Entry {
@@ -55,21 +57,26 @@ fn row(scenario: &Scenario, sizes: &[f64], entry: &Entry) -> Row {
     if value.kind == Kind::Numerical { row.with_bounds(value.low, value.high) } else { row }
 }
 
-/// Marks the tails and quantiles that miss the `precision`, and gives the warning for them.
-pub(super) fn mark_imprecise(rows: &mut [Row], precision: f64) -> Option<Warning> {
+/// Marks the tails and quantiles that miss the precision, and gives the warning for them.
+pub(super) fn mark_imprecise(rows: &mut [Row], options: &SolveOptions) -> Option<Warning> {
     const CODE: &str = "bounds-only";
+    let precision = options.precision();
     let falls_short = |row: &&mut Row| match (row.value, row.low, row.high) {
         (Some(value), Some(low), Some(high)) => {
             Value::between(value, low, high).falls_short(row.metric, precision)
         }
         _ => false,
     };
-    let marked = rows.iter_mut().filter(falls_short).map(|row| row.warning = Some(CODE.into()));
+    let mut causes = BTreeSet::new();
+    for row in rows.iter_mut().filter(falls_short) {
+        row.warning = Some(CODE.into());
+        let method = crate::methods().iter().find(|method| method.name() == row.method);
+        causes.insert(method.and_then(|it| it.shortfall).map_or("", |why| why(row, options)));
+    }
     let message = format!(
-        "Some tails or quantiles are not known to {} of their value: read only their bounds. Such a \
-         row is at a jump of the distribution, too far out for its method, or too costly. Give \
-         `solve` a precision, and it spends as long as that takes.",
-        brief(precision)
+        "Some tails or quantiles are not known to {} of their value: read only their bounds. {}",
+        brief(precision),
+        Vec::from_iter(causes.iter().copied()).join(" ").trim_start()
     );
-    (marked.count() > 0).then(|| Warning::new(CODE, message))
+    (!causes.is_empty()).then(|| Warning::new(CODE, message.trim_end()))
 }

@@ -2,6 +2,7 @@
 
 use fairq_model::Skipped;
 
+use super::refusal::Cause;
 use super::{Method, Problem};
 
 /// A method that left out some rows or all.
@@ -12,17 +13,21 @@ pub(super) struct Skip {
 }
 
 impl Skip {
-    /// `method` refused for these `reasons`. It `has_rows` if it gave some all the same.
-    pub fn refused(problem: &Problem, method: &Method, reasons: &[String], has_rows: bool) -> Self {
+    /// `method` refused for this `reason`. It `has_rows` if it gave some all the same.
+    pub fn refused(
+        problem: &Problem,
+        method: &Method,
+        cause: Cause,
+        reason: &str,
+        has_rows: bool,
+    ) -> Self {
+        if !has_rows && cause == Cause::Redundant {
+            return Self::needless(method, reason);
+        }
         let is_for_policy =
             method.is_truth && method.assumptions.cover(problem.system.policy, problem.queue);
-        // A method for another kind of queue says what it "needs", or that it "is" for something
-        // else. Any other reason is a cost or a failure.
-        if !has_rows && reasons.iter().all(|reason| reason.starts_with("is ")) {
-            return Self::needless(method, &reasons.join("; "));
-        }
-        let has_tried = has_rows || reasons.iter().any(|reason| !reason.starts_with("needs "));
-        let mut skipped = Skipped::new(method.name(), reasons.join("; "));
+        let has_tried = has_rows || cause == Cause::Failed;
+        let mut skipped = Skipped::new(method.name(), reason);
         skipped.irrelevant = !(has_tried || (is_for_policy && method.is_general));
         Self { skipped, is_for_policy }
     }

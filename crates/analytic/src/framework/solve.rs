@@ -9,7 +9,7 @@ use super::findings::Quantity;
 use super::rows::{Entry, mark_imprecise, rows};
 use super::skips::Skip;
 use super::{
-    Effort, Findings, Method, Problem, Refusal, SolveError, SolveOptions, System, Value, Whose,
+    Effort, Findings, Method, Problem, SolveError, SolveOptions, System, Value, Whose,
     check_precision, derive,
 };
 
@@ -44,7 +44,7 @@ pub fn solve(
     results.rows = rows(scenario, solver.entries, &solver.true_values);
     results.windows = solver.window_rows;
     results.warnings.extend(solver.warnings);
-    results.warnings.extend(mark_imprecise(&mut results.rows, options.precision()));
+    results.warnings.extend(mark_imprecise(&mut results.rows, options));
     let has_means = results.rows.iter().any(|row| row.metric == Metric::MeanSojourn);
     results.skipped = Some(solver.skipped.into_iter().map(|skip| skip.listed(has_means)).collect());
     Ok(results)
@@ -144,23 +144,24 @@ impl<'a> Solver<'a> {
     fn try_one(&mut self, method: &Method) -> Result<(), Interrupted> {
         self.monitor.check()?;
         let (problem, mut found) = (self.problem(method), Findings::default());
-        match problem
-            .require(method.assumptions)
-            .and_then(|()| (method.apply)(&problem, &mut found))
-        {
-            Err(Refusal::Interrupted) => return Err(Interrupted),
-            Err(Refusal::Because(reason)) => found.omit(reason),
-            Ok(()) => {}
-        }
-        if !found.values.is_empty() {
+        let outcome =
+            problem.require(method.assumptions).and_then(|()| (method.apply)(&problem, &mut found));
+        found.attempt(outcome).map_err(|_| Interrupted)?;
+        if found.has_values() {
             derive::complete(&problem, &mut found);
         }
-        let already_known = problem.already_known.get() || !found.values.is_empty();
+        let already_known = problem.already_known.get() || found.has_values();
         let has_rows = self.record(method, &found) || !found.windows.is_empty();
         self.record_windows(method, &found);
         self.warnings.append(&mut found.warnings);
-        if !found.reasons.is_empty() {
-            let skip = Skip::refused(&self.problem(method), method, &found.reasons, has_rows);
+        if let Some(cause) = found.cause {
+            let skip = Skip::refused(
+                &self.problem(method),
+                method,
+                cause,
+                &found.reasons.join("; "),
+                has_rows,
+            );
             self.skipped.push(skip);
         } else if !has_rows {
             let reason = if already_known && self.options.method.is_none() {

@@ -207,9 +207,7 @@ impl System {
     pub fn require_each(&self, wanted: &str, has: impl Fn(&JobClass) -> bool) -> Outcome {
         match self.classes.iter().find(|class| !has(class)) {
             None => Ok(()),
-            Some(class) => {
-                Err(Refusal::because(format!("needs {wanted}, which `{}` lacks", class.name)))
-            }
+            Some(class) => Err(Refusal::lacking(wanted, &class.name)),
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::chain::quantile::inverse_tail;
 use crate::framework::{Outcome, Refusal, Value};
 use crate::numeric::complex::Complex;
 
+/// The terms of the first series. Its error is estimated, so this affects only the cost.
 const FEWEST_TERMS: usize = 96;
 /// Up to this many terms cost little, so they aim at a tenth of the precision.
 const CHEAP_TERMS: usize = 384;
@@ -106,7 +107,7 @@ impl<'a, T: Transform> Curves<'a, T> {
                 break;
             }
             match find(self, terms) {
-                Err(Refusal::Because(_)) if value.is_within(USEFUL) => break,
+                Err(Refusal::Because(..)) if value.is_within(USEFUL) => break,
                 finer => (value, terms) = (finer?, 2 * terms),
             }
         }

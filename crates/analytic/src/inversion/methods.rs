@@ -20,14 +20,20 @@ pub(crate) const SHARING: Method = Method::truth(
     "tails, quantiles and variances of the sojourn under ps, for any sizes",
     ps::ASSUMPTIONS,
     sharing,
-);
+)
+.explaining(|_, _| SHORTFALL);
 
 pub(crate) const WAITING: Method = Method::truth(
     "wait-inversion",
     "tails and quantiles of wait and sojourn under fcfs and priority, for any sizes",
     Assumptions::policies("`fcfs` or `priority`", &[Discipline::Fcfs, Discipline::Priority]),
     waiting,
-);
+)
+.explaining(|_, _| SHORTFALL);
+
+const SHORTFALL: &str = "An inversion resolves no tail below about 1e-8 / (1 - load), and none at a \
+                         jump of the distribution. For phase-type sizes, name a chain as the \
+                         method: it reaches 1e-16.";
 
 /// The fewest octaves that the search for a quantile usually passes through.
 const QUANTILE_OCTAVES: f64 = 3.0;
@@ -54,14 +60,14 @@ fn affordable(problem: &Problem, found: &mut Findings, wanted: &[Metric]) -> Out
     let work = comparisons + classes.iter().map(|class| Size::work(&class.size, 0)).sum::<f64>();
     let mut metrics = Vec::new();
     for &metric in wanted {
-        let is_wanted = problem.wants(metric) || problem.wants_of(Whose::All, metric);
-        if is_wanted && found.attempt(problem.afford(metric, work))?.is_some() {
+        if problem.wants_for_anyone(metric)
+            && found.attempt(problem.afford(metric, work))?.is_some()
+        {
             metrics.push(metric);
         }
     }
     // The metric with the largest budget goes first, and the others share its series.
-    metrics.sort_by(|&a, &b| problem.budget(b).total_cmp(&problem.budget(a)));
-    Ok(metrics)
+    Ok(problem.by_budget(metrics))
 }
 
 fn sharing(problem: &Problem, found: &mut Findings) -> Outcome {

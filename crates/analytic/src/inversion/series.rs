@@ -18,6 +18,8 @@ const FILTER_RANGE: f64 = 6.0;
 /// The factor on the change from the coarser lattice. Near load 1, the error for jobs smaller than a
 /// cell can fall by only a quarter with each halving. This allows for a fall of a seventh.
 const LATTICE_SAFETY: f64 = 6.0;
+/// The factor on the upper band. [`Series::at`] derives it.
+const BAND_SAFETY: f64 = 3.0;
 
 /// The values of `s` at which a transform is needed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,7 +99,8 @@ impl Series {
         };
         (
             sum(&self.terms).re,
-            3.0 * modulus(sum(&self.upper_band)) + LATTICE_SAFETY * sum(&self.changes).re.abs(),
+            BAND_SAFETY * modulus(sum(&self.upper_band))
+                + LATTICE_SAFETY * sum(&self.changes).re.abs(),
         )
     }
 

@@ -25,6 +25,7 @@ const REACH: f64 = 24.0;
 pub(super) const CELLS_PER_TERM: usize = 8;
 /// Newton's method doubles the correct digits, so one more step after a change this small is exact.
 const NEARLY: f64 = 1e-8;
+/// From the root beside it a few steps suffice, so after this many it has failed.
 const MAX_STEPS: usize = 40;
 
 /// The lattice for transforms that are taken at `F(s)`, the busy period's root for `sizes`.

@@ -7,6 +7,12 @@ use nalgebra::DMatrix;
 
 use super::quadrature::{evaluations, geometric_knots, integrate};
 
+/// 20 ms: the most that [`mean_inverse`] spends on a quadrature.
+const INVERSE_WORK: f64 = 2e7;
+/// Its first knot and its last, in means. Past the last the CDF is within 1e-12 of 1, by Markov's
+/// inequality.
+const INVERSE_RANGE: [f64; 2] = [1e-6, 1e12];
+
 /// The stop-loss transform, `E[max(X - x, 0)]`.
 pub(crate) fn excess(law: &Distribution, x: f64) -> f64 {
     (law.moment_above(1, x) - x * law.survival(x)).max(0.0)
@@ -99,11 +105,10 @@ pub(crate) fn mean_inverse(law: &Distribution) -> Option<f64> {
             let positive = table.iter().filter(|piece| piece.high > 0.0);
             positive.map(of_piece).sum::<f64>() / law.survival(0.0)
         }
-        _ if work(law, evaluations(30)) > 2e7 => return None,
+        _ if work(law, evaluations(30)) > INVERSE_WORK => return None,
         _ => {
-            let end = law.mean() * 1e12;
-            integrate(&geometric_knots(law.mean() * 1e-6, end, []), |x| law.cdf(x) / (x * x)).value
-                + 1.0 / end
+            let [first, end] = INVERSE_RANGE.map(|means| law.mean() * means);
+            integrate(&geometric_knots(first, end, []), |x| law.cdf(x) / (x * x)).value + 1.0 / end
         }
     })
 }

@@ -2,6 +2,8 @@
 
 /// The relative width to which a bracket is narrowed.
 const WIDTH: f64 = 1e-13;
+/// A crossing below this fraction of the scale is taken to be 0, or the search would never end.
+const LEAST: f64 = 1e-200;
 
 /// About how often [`crossing`] calls its test.
 pub(crate) const CALLS: f64 = 56.0;
@@ -16,7 +18,7 @@ pub(crate) fn crossing(scale: f64, is_past: impl Fn(f64) -> bool) -> [f64; 2] {
     while late.is_finite() && !is_past(late) {
         (early, late) = (late, 2.0 * late);
     }
-    while late - early > WIDTH * late && late > 1e-200 * scale {
+    while late - early > WIDTH * late && late > LEAST * scale {
         let middle = early.midpoint(late);
         if is_past(middle) { late = middle } else { early = middle }
     }

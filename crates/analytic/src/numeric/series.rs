@@ -4,6 +4,9 @@
 //! *Seminumerical Algorithms*, section 4.7). Only the constant term may be negative, so nothing
 //! cancels.
 
+/// The terms are scaled down once one is this large, long before a product could overflow.
+const RESCALE: f64 = 1e100;
+
 /// The series of `exp(f)`.
 pub(crate) fn exp(f: &[f64]) -> Vec<f64> {
     // The constant's factor is kept apart as a logarithm, since it may underflow when later
@@ -12,7 +15,7 @@ pub(crate) fn exp(f: &[f64]) -> Vec<f64> {
     for n in 1..f.len() {
         let term = (1..=n).map(|k| k as f64 * f[k] * terms[n - k]).sum::<f64>() / n as f64;
         terms.push(term);
-        if term > 1e100 {
+        if term > RESCALE {
             terms.iter_mut().for_each(|earlier| *earlier /= term);
             log_scale += libm::log(term);
         }

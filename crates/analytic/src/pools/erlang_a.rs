@@ -58,11 +58,11 @@ struct OfferedWait<'a> {
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     let is_new = problem.is_named() || system.classes.iter().any(JobClass::can_abandon);
-    Refusal::unless(is_new, "needs a `patience` or a `timeout`")?;
+    Refusal::require(is_new, "a `patience` or a `timeout`")?;
     let (size, timeout) = (system.require_one_exponential()?, common_timeout(system)?);
     let patient = system.classes.iter().filter(|class| !class.can_abandon());
     let is_stable = patient.map(|class| class.load).sum::<f64>() < 1.0;
-    Refusal::unless(is_stable, "needs a queue that is stable")?;
+    Refusal::require(is_stable, "a queue that is stable")?;
     let classes = system.classes.len() as f64;
     let work = classes * integral_work(system);
     problem.afford(MeanSojourn, INTEGRALS * work + occupancy::WORK * system.servers() as f64)?;
@@ -100,8 +100,8 @@ fn common_timeout(system: &System) -> Outcome<f64> {
     let is_common = |class: &JobClass| first.is_some() && fixed(class) == first;
     system.require_each("one fixed timeout in every class, or none", is_common)?;
     let timeout = first.unwrap_or(f64::INFINITY);
-    let reason = "needs servers of constant speed, if jobs have a timeout";
-    Refusal::unless(timeout.is_infinite() || system.has_constant_speed(), reason)?;
+    let wanted = "servers of constant speed, if jobs have a timeout";
+    Refusal::require(timeout.is_infinite() || system.has_constant_speed(), wanted)?;
     Ok(timeout)
 }
 

@@ -21,8 +21,8 @@ pub(crate) const METHOD: Method = Method::truth(
 
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
-    let reason = "needs room for no more jobs than there are servers";
-    Refusal::unless(system.has_a_server_for_every_job(), reason)?;
+    let wanted = "room for no more jobs than there are servers";
+    Refusal::require(system.has_a_server_for_every_job(), wanted)?;
     if system.has_constant_speed() {
         for (index, size) in system.classes.iter().map(|class| &class.size).enumerate() {
             found.add(index, MeanSojourn, Value::exact(size.mean()));
@@ -30,8 +30,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
             found.add(index, MeanSlowdown, Value::exact(1.0));
         }
         for metric in [SojournTail, SojournQuantile] {
-            let points = problem.points(metric);
-            let calls = points.len() as f64 * if metric.is_quantile() { 64.0 } else { 1.0 };
+            let (points, calls) = (problem.points(metric), problem.tail_calls(metric));
             let work = system.classes.iter().map(|class| laws::work(&class.size, calls)).sum();
             if points.is_empty() || found.attempt(problem.afford(metric, work))?.is_none() {
                 continue;

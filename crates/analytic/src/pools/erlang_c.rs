@@ -77,7 +77,7 @@ impl Numbers {
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     let is_new = problem.is_named() || !problem.meets(Assumptions::ANY_POLICY);
-    Refusal::unless(is_new, "needs several servers")?;
+    Refusal::require(is_new, "several servers")?;
     let size = system.require_one_exponential()?;
     problem.afford(MeanSojourn, 2.0 * occupancy::WORK * system.servers() as f64)?;
     let numbers = Numbers::new(system, system.load, system.idle);
@@ -170,7 +170,7 @@ fn add_tails(problem: &Problem, found: &mut Findings, full: f64, decay: f64, siz
 
 fn add_levels(problem: &Problem, found: &mut Findings, size: f64) -> Outcome {
     let (system, levels) = (problem.system, priority::levels(problem.system));
-    Refusal::unless(system.has_constant_speed(), "needs a constant speed to tell levels apart")?;
+    Refusal::require(system.has_constant_speed(), "a constant speed to tell levels apart")?;
     let work = occupancy::WORK * system.servers() as f64 * levels.len() as f64;
     problem.afford(MeanSojourn, work)?;
     let (mut load, mut above) = (0.0, 0.0);

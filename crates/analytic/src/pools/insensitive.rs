@@ -1,5 +1,5 @@
 //! Processor sharing with any servers, speed-up, room and closed classes. The numbers present depend
-//! on the sizes and think times only through their means, and have a product form:
+//! on the sizes and think times only through their means, and have a product form (Kelly 1979):
 //!
 //! ```text
 //! P(n_1, ..., n_K) = C N! / (speed(1) ... speed(N)) * product over the classes of w_k(n_k)
@@ -68,11 +68,8 @@ struct Sums {
 }
 
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
-    let is_new = problem.is_named() || !problem.meets(Assumptions::ANY_POLICY);
-    Refusal::unless(
-        is_new,
-        "is `product-form` on one server with open classes and unlimited room",
-    )?;
+    problem
+        .skip_if_plain("is `product-form` on one server with open classes and unlimited room")?;
     add_rows(problem, found)
 }
 
@@ -137,7 +134,7 @@ fn groups(system: &System) -> Outcome<Vec<Group<'_>>> {
         let offered = free.iter().map(|&class| offered(&system.classes[class])).sum();
         let others = groups.iter().map(|group| group.most as f64).sum();
         let most = last_number(system, offered, others).into_iter().chain(system.room).min();
-        let most = most.ok_or_else(|| Refusal::because("needs a queue that is stable"))?;
+        let most = most.ok_or_else(|| Refusal::needs("a queue that is stable"))?;
         groups.push(Group { classes: free, bounded: None, offered, most });
     }
     Ok(groups)

@@ -256,6 +256,16 @@ fn losses_are_listed_only_where_they_say_something() {
 }
 
 #[test]
+fn a_method_that_gave_all_that_it_has_is_not_listed_as_skipped() {
+    let results =
+        solve_with(&queue(json!({ "policy": "dps", "max_present": 5 }), &two([0.3, 0.3])), |_| {});
+    assert_eq!(results.row("a", MeanWait, None).unwrap().method, "conservation");
+    for skipped in results.skipped.unwrap() {
+        assert!(results.rows.iter().all(|row| row.method != skipped.method), "{skipped:?}");
+    }
+}
+
+#[test]
 fn each_feature_is_refused_by_every_formula_for_m_g_1() {
     const WIDER: [&str; 8] = [
         "conservation",

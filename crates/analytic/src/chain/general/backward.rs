@@ -20,7 +20,7 @@ use super::truncation::SAFETY;
 use super::varying::{Frozen, Steps, Varying, generator, predicted_jumps};
 use super::view::View;
 use crate::chain::budget::Budget;
-use crate::chain::linear::add_scaled;
+use crate::chain::linear::{add_scaled, flushed};
 use crate::chain::space::cost_per_state;
 use crate::framework::Outcome;
 
@@ -127,8 +127,7 @@ fn job_sums(total: Ahead) -> JobSums {
 /// Sets `next` to `(I + Q / rate) values`, where `Q` is `frozen`.
 fn jump(frozen: &Frozen, rate: f64, values: &[Ahead], next: &mut [Ahead]) {
     for ((next, value), outflow) in next.iter_mut().zip(values).zip(&frozen.outflow) {
-        // Subnormal numbers are slow.
-        *next = value.map(|it| if it > 1e-200 { it * ((rate - outflow) / rate) } else { 0.0 });
+        *next = value.map(|it| flushed(it) * ((rate - outflow) / rate));
     }
     for (part, factor) in &frozen.parts {
         for (to, value) in values.iter().enumerate() {

@@ -2,21 +2,28 @@
 
 use fairq_model::{Batch, BatchKind};
 
-/// Geometric batches are followed until larger ones have a probability of `exp(-42)`, or 6e-19.
-const DECAYS: f64 = 42.0;
+/// Geometric batches are followed until larger ones have this fraction of the chain's precision as
+/// their probability. No bound counts them, so it leaves room for a billion batches in a busy period.
+const NEGLIGIBLE: f64 = 1e-11;
 
+#[derive(Clone)]
 pub(super) enum Batches {
     /// Each size with its probability, ascending.
     Listed(Vec<(usize, f64)>),
-    /// With this mean.
-    Geometric(f64),
+    Geometric {
+        mean: f64,
+        largest: usize,
+    },
 }
 
 impl Batches {
-    pub fn of(batch: Option<&Batch>) -> Self {
+    pub fn of(batch: Option<&Batch>, precision: f64) -> Self {
         match batch.map(Batch::kind) {
             None => Self::Listed(vec![(1, 1.0)]),
-            Some(BatchKind::Geometric(mean)) => Self::Geometric(*mean),
+            Some(BatchKind::Geometric(mean)) => {
+                let decays = libm::log(NEGLIGIBLE * precision) / libm::log1p(-1.0 / mean);
+                Self::Geometric { mean: *mean, largest: decays as usize + 1 }
+            }
             Some(BatchKind::Listed(sizes)) => {
                 let mut sizes: Vec<_> = sizes.iter().map(|&(size, p)| (size as usize, p)).collect();
                 sizes.sort_by_key(|&(size, _)| size);
@@ -29,7 +36,7 @@ impl Batches {
     pub fn largest(&self) -> usize {
         match self {
             Self::Listed(sizes) => sizes[sizes.len() - 1].0,
-            Self::Geometric(mean) => (DECAYS / -libm::log1p(-1.0 / mean)) as usize + 1,
+            Self::Geometric { largest, .. } => *largest,
         }
     }
 
@@ -37,7 +44,7 @@ impl Batches {
     pub fn scale(&self) -> usize {
         match self {
             Self::Listed(_) => self.largest(),
-            Self::Geometric(mean) => (2.0 * mean) as usize,
+            Self::Geometric { mean, .. } => (2.0 * mean) as usize,
         }
     }
 
@@ -45,7 +52,7 @@ impl Batches {
     pub fn count_within(&self, cap: usize) -> usize {
         match self {
             Self::Listed(sizes) => sizes.len().min(cap),
-            Self::Geometric(_) => self.largest().min(cap / 2 + 1),
+            Self::Geometric { largest, .. } => (cap / 2 + 1).min(*largest),
         }
     }
 
@@ -55,7 +62,7 @@ impl Batches {
             Self::Listed(sizes) => {
                 sizes.iter().filter(|size| size.0 > jobs).map(|size| size.1).sum()
             }
-            Self::Geometric(mean) => libm::exp(jobs as f64 * libm::log1p(-1.0 / mean)),
+            Self::Geometric { mean, .. } => libm::exp(jobs as f64 * libm::log1p(-1.0 / mean)),
         }
     }
 
@@ -65,7 +72,7 @@ impl Batches {
             Self::Listed(sizes) => {
                 sizes.iter().map(|&(size, prob)| size.saturating_sub(space) as f64 * prob).sum()
             }
-            Self::Geometric(mean) => mean * self.survival(space),
+            Self::Geometric { mean, .. } => mean * self.survival(space),
         }
     }
 
@@ -73,7 +80,7 @@ impl Batches {
     pub fn admitted(&self, space: usize, mut go: impl FnMut(usize, f64)) {
         match self {
             Self::Listed(sizes) => sizes.iter().for_each(|&(size, prob)| go(size.min(space), prob)),
-            Self::Geometric(mean) => {
+            Self::Geometric { mean, .. } => {
                 let (last, mut at_least) = (space.min(self.largest()), 1.0);
                 for size in 1..last {
                     go(size, at_least / mean);

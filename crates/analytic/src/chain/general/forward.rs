@@ -5,12 +5,13 @@
 //! the backward equations. For the whole run, Little's law gives them without either.
 
 use fairq_model::Assumptions;
-use fairq_model::Metric::{self, *};
+use fairq_model::Metric::*;
 
 use super::backward::sums_by_window;
 use super::census::{Census, Doubted, Occupancy, Weights};
 use super::model::{Model, Source, Stream};
 use super::rows::Rows;
+use super::steady::MEANS;
 use super::tagged::{Job, JobSums};
 use super::transient::{Transient, jump_work};
 use super::truncation::{Marginals, SAFETY};
@@ -18,6 +19,7 @@ use super::varying::predicted_jumps;
 use super::view::View;
 use crate::chain::budget::Budget;
 use crate::chain::linear::{ChainSize, add_scaled, norm};
+use crate::chain::precision::DEFAULT_PRECISION;
 use crate::chain::space::cost_per_state;
 use crate::framework::features::ANY_QUEUE;
 use crate::framework::{Findings, Method, Outcome, Problem, Refusal};
@@ -29,22 +31,6 @@ pub(crate) const METHOD: Method = Method::truth(
         .allowing(ANY_QUEUE),
     apply,
 );
-
-const METRICS: [Metric; 13] = [
-    VarSojourn,
-    VarWait,
-    VarNumber,
-    NumberProbability,
-    MeanWorkload,
-    Utilisation,
-    RejectionProbability,
-    AbandonmentProbability,
-    LossProbability,
-    Throughput,
-    MeanWait,
-    MeanNumber,
-    MeanSojourn,
-];
 
 /// Periods are repeated until the distribution is estimated to be this near its limit.
 const SETTLED: f64 = 1e-11;
@@ -64,19 +50,13 @@ struct Start<'a> {
 fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     let span = system.horizon.or(system.period);
-    let span =
-        span.ok_or_else(|| Refusal::because("needs a horizon, or a schedule with a period"))?;
-    let mut model = Model::of(system)?;
+    let span = span.ok_or_else(|| Refusal::needs("a horizon, or a schedule with a period"))?;
+    let mut model = Model::of(system, DEFAULT_PRECISION)?;
     let thinks = !model.lines.iter().any(|line| line.returns);
-    Refusal::unless(
-        thinks || system.horizon.is_none(),
-        "needs a think time above 0, or no horizon",
-    )?;
-    let relevant = METRICS.into_iter().filter(|&metric| problem.is_relevant(metric));
-    let Some(payer) = relevant.max_by(|&a, &b| problem.budget(a).total_cmp(&problem.budget(b)))
-    else {
-        return Ok(());
-    };
+    Refusal::require(thinks || system.horizon.is_none(), "a think time above 0, or no horizon")?;
+    let relevant =
+        MEANS.into_iter().chain([VarWait, VarSojourn]).filter(|&it| problem.is_relevant(it));
+    let Some(&payer) = problem.by_budget(relevant).first() else { return Ok(()) };
     let mut budget = Budget::new(problem.monitor);
     budget.begin(problem, payer);
     let whole = [(0.0, span)];

@@ -24,7 +24,7 @@ enum Lines {
 
 impl<'a> Model<'a> {
     /// The model of `system`, with no caps yet.
-    pub fn of(system: &'a System) -> Outcome<Self> {
+    pub fn of(system: &'a System, precision: f64) -> Outcome<Self> {
         use PolicyKind::*;
         let policy = system.policy.kind();
         let (rule, lines) = match policy {
@@ -39,13 +39,12 @@ impl<'a> Model<'a> {
             Ros | Dros => (Rule::TakeDrawn, Lines::Alike),
             Mros | Wfq => (Rule::TakeDrawn, Lines::Separate),
             Pgps | Srpt | Sjf | Drr | Rank => {
-                return Err(Refusal::because(
-                    "needs a policy that ignores sizes, other than `rank`",
-                ));
+                return Err(Refusal::needs("a policy that ignores sizes, other than `rank`"));
             }
         };
         let mut model = Self {
             system,
+            precision,
             rule,
             is_newest_first: policy == Lcfs,
             // These serve a line's jobs in another order, which exponential sizes hide from the numbers.
@@ -89,12 +88,12 @@ impl<'a> Model<'a> {
         let is_drawn = members.len() == 1 || classes().all(is_plain_poisson);
         let has_one_law = classes().all(|class| class.size == first.size);
         let can_mix = has_one_law || (is_drawn && self.follows_jobs);
-        let reason = "needs one size law, or Poisson arrivals, in classes that share an order";
-        Refusal::unless(can_mix, reason)?;
+        let wanted = "one size law, or Poisson arrivals, in classes that share an order";
+        Refusal::require(can_mix, wanted)?;
         let is_alike = members.len() == 1 || classes().all(|class| can_share_line(first, class));
-        let reason = "needs one patience and timeout, and no users or `max_present` of their own, \
+        let wanted = "one patience and timeout, and no users or `max_present` of their own, \
                       in classes that share an order";
-        Refusal::unless(is_alike, reason)?;
+        Refusal::require(is_alike, wanted)?;
 
         let total: f64 = classes().map(|class| class.rate).sum();
         let share = |class: &JobClass| if members.len() == 1 { 1.0 } else { class.rate / total };
@@ -114,7 +113,7 @@ impl<'a> Model<'a> {
             let stream = Stream {
                 line: index,
                 source: source(class)?,
-                batches: Batches::of(class.batch.as_ref()),
+                batches: Batches::of(class.batch.as_ref(), self.precision),
                 starts: starts.iter().copied().filter(|&(_, prob)| prob > 0.0).collect(),
                 // The waiting place is numbered later.
                 shares: is_drawn.then(|| shares.chain([(UNLIMITED, share(class))]).collect()),
@@ -149,8 +148,7 @@ impl<'a> Model<'a> {
     fn add_phases(&mut self, class: &JobClass) -> Outcome<Vec<(usize, f64)>> {
         let first = self.phases.len();
         require_few_places(first + phase_count(&class.size).unwrap_or(0))?;
-        let law =
-            class.size.phase_type().ok_or_else(|| Refusal::because("needs phase-type sizes"))?;
+        let law = class.size.phase_type().ok_or_else(|| Refusal::needs("phase-type sizes"))?;
         let work = AbsorbingChain::new(
             law.generator().clone(),
             law.exit().clone(),
@@ -224,7 +222,7 @@ fn quit_rate(delay: &Option<Delay>) -> Option<f64> {
 }
 
 fn source(class: &JobClass) -> Outcome<Source<'_>> {
-    let lacks = |wanted| Refusal::because(format!("needs {wanted}, which `{}` lacks", class.name));
+    let lacks = |wanted| Refusal::lacking(wanted, &class.name);
     Ok(match class.arrivals.kind() {
         ArrivalKind::Poisson => {
             Source::Poisson(class.rate / class.batch.as_ref().map_or(1.0, |batch| batch.mean()))

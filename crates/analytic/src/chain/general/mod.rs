@@ -12,7 +12,9 @@
 //! - [`census`] and [`tagged`] are linear in those weights. So each gives a value from the time, and
 //!   an estimate of its error from the doubt. [`backward`] does for a tagged chain that varies in
 //!   time. [`rows`] records them.
+//! - [`analysis`] holds the chains of the steady state at one precision.
 
+mod analysis;
 mod backward;
 mod batches;
 mod census;

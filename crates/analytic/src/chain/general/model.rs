@@ -16,8 +16,11 @@ use crate::framework::System;
 /// Stands for a limit, a room or a cap that there is not.
 pub(super) const UNLIMITED: usize = usize::MAX;
 
+#[derive(Clone)]
 pub(super) struct Model<'a> {
     pub system: &'a System,
+    /// The distance between the bounds of a probability that the truncation aims at.
+    pub precision: f64,
     pub rule: Rule,
     /// Whether a line's newest job starts first.
     pub is_newest_first: bool,
@@ -49,6 +52,7 @@ pub(super) enum Rule {
 }
 
 /// Rates are for a job that is alone.
+#[derive(Clone)]
 pub(super) struct Phase {
     pub line: usize,
     pub exit: f64,
@@ -57,6 +61,7 @@ pub(super) struct Phase {
     pub work: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct Line {
     pub weight: f64,
     /// The most jobs in service.
@@ -79,6 +84,7 @@ pub(super) struct Line {
 }
 
 /// The arrivals of one class.
+#[derive(Clone)]
 pub(super) struct Stream<'a> {
     pub line: usize,
     pub source: Source<'a>,
@@ -91,6 +97,7 @@ pub(super) struct Stream<'a> {
     pub share: Option<f64>,
 }
 
+#[derive(Clone)]
 pub(super) enum Source<'a> {
     Poisson(f64),
     /// Its moves are at rate 1, and must be multiplied by the schedule's.

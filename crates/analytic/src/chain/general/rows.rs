@@ -21,7 +21,7 @@ impl Rows<'_> {
     /// Records the averages over time, and the rejections of the jobs that arrive.
     pub fn add_averages(&self, found: &mut Findings) {
         let (model, per_time) = (self.model, 1.0 / self.span);
-        for whose in self.everyone() {
+        for whose in self.problem.everyone() {
             if let Some(rejection) = self.rejection(whose) {
                 found.add(whose, RejectionProbability, rejection);
             }
@@ -43,7 +43,7 @@ impl Rows<'_> {
     /// time that they are present, and of no other jobs.
     pub fn add_balance(&self, found: &mut Findings, followed: &Doubted<Census>) {
         let (model, classes) = (self.model, &self.model.system.classes);
-        for whose in self.everyone() {
+        for whose in self.problem.everyone() {
             let Some(shares) = self.shares(whose) else { continue };
             self.add_losses(
                 found,
@@ -70,7 +70,7 @@ impl Rows<'_> {
 
     /// Records the rows of tagged jobs, from the sums of each class that has them.
     pub fn add_jobs(&self, found: &mut Findings, sums: &[Option<Doubted<JobSums>>]) {
-        for whose in self.everyone() {
+        for whose in self.problem.everyone() {
             let Some(sums) = Doubted::total(sums[self.members(whose)].iter()) else { continue };
             self.add_losses(found, whose, sums.value(|it| it.abandoned));
             let completed = sums.value(|it| it.completed);
@@ -157,11 +157,8 @@ impl Rows<'_> {
         }
     }
 
-    fn everyone(&self) -> impl Iterator<Item = Whose> + use<> {
-        (0..self.model.streams.len()).map(Whose::Class).chain([Whose::All])
-    }
-
-    fn members(&self, whose: Whose) -> std::ops::Range<usize> {
+    /// The classes of `whose`.
+    pub fn members(&self, whose: Whose) -> std::ops::Range<usize> {
         match whose {
             Whose::Class(class) => class..class + 1,
             Whose::All => 0..self.model.streams.len(),

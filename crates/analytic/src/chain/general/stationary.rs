@@ -1,4 +1,5 @@
-//! The stationary distribution, from the mean time that a cycle spends in each state.
+//! The stationary distribution, by the regenerative ratio formula: the mean time that a cycle spends
+//! in each state, over the mean length of a cycle.
 //!
 //! A cycle runs from one visit of the likeliest state to the next. The empty state would not do: a
 //! large or overloaded queue sees it so seldom that a cycle's length overflows.
@@ -9,6 +10,7 @@ use super::moves::Part;
 use super::truncation::SAFETY;
 use crate::chain::budget::Budget;
 use crate::chain::linear::{ChainSize, Generator, Solver, norm};
+use crate::chain::precision::is_relative;
 use crate::chain::space::{Shape, Space};
 use crate::chain::state::State;
 use crate::framework::{Outcome, Refusal};
@@ -21,17 +23,26 @@ const RESIDUAL: f64 = 1e-13;
 const ROUGH: f64 = 1e-3;
 /// A smaller chain shows the likeliest state, if its edge holds less probability than this.
 const CLEAR_OF_EDGE: f64 = 1e-2;
+/// Else it is sought over this many times as long as the fullest state takes to drain.
+const SETTLING: f64 = 1e3;
+/// The error of a solution is estimated to first order, which is trusted up to this fraction.
+const MAX_ERROR: f64 = 1e-4;
 
 pub(super) struct Stationary {
     pub space: Space,
     pub occupancy: Occupancy,
+    /// The relative rounding error that the doubt leaves out, since it would hide a far tail.
+    pub rounding: f64,
 }
 
 impl Stationary {
     /// Sets the caps of `model`, and solves its chain.
     pub fn solve(model: &mut Model, budget: &mut Budget) -> Outcome<Self> {
-        let mut likeliest = None;
-        let work = |model: &Model, size: ChainSize| size.work(1.5) + own_work(model) * size.states;
+        let (mut likeliest, is_relative) = (None, is_relative(model.precision));
+        let work = |model: &Model, size: ChainSize| {
+            let solving = if is_relative { size.direct_work(1.5) } else { size.work(1.5) };
+            solving + own_work(model) * size.states
+        };
         let law = model.truncate(budget, work, |model, budget| {
             let (space, generator) = explore(model, budget)?;
             budget.spend(own_work(model) * space.states.len() as f64)?;
@@ -39,7 +50,7 @@ impl Stationary {
                 Some(origin) => origin,
                 None => settles_at(model, &space, &generator, budget)?,
             };
-            let [probs, errors] = cycle(&generator, origin, budget)?;
+            let [probs, errors] = cycle(&generator, origin, is_relative, budget)?;
             let on_edge = |(&state, &prob)| if model.is_on_edge(state) { prob } else { 0.0 };
             let edge: Vec<f64> = space.states.iter().zip(&probs).map(on_edge).collect();
             likeliest = (norm(&edge) < CLEAR_OF_EDGE).then(|| space.states[largest(&probs)]);
@@ -47,11 +58,13 @@ impl Stationary {
             let sure = probs.iter().zip(&errors).map(|(prob, error)| (prob - 2.0 * error).max(0.0));
             let marginals = model.marginals(&space.states, &sure.collect::<Vec<_>>());
             let levels = marginals[marginals.len() - 1].len() as f64;
-            let relative = SAFETY * norm(&edge) + 2.0 * norm(&errors) + ROUNDING * (levels + 10.0);
+            let rounding = ROUNDING * (levels + 10.0);
+            let (doubted, rounding) = if is_relative { (0.0, rounding) } else { (rounding, 0.0) };
+            let relative = SAFETY * norm(&edge) + 2.0 * norm(&errors) + doubted;
             let doubt = |at: usize| SAFETY * edge[at] + 2.0 * errors[at] + relative * probs[at];
             let doubt = Weights::of((0..probs.len()).map(doubt).collect());
             let occupancy = Occupancy { time: Weights::of(probs), doubt };
-            Ok((Self { space, occupancy }, marginals))
+            Ok((Self { space, occupancy, rounding }, marginals))
         })?;
         budget.hold_memory(80.0 * law.space.states.len() as f64)?;
         Ok(law)
@@ -88,19 +101,28 @@ fn settles_at(
     let longest = model.phases.iter().map(|phase| phase.work).fold(0.0, f64::max);
     let mut start = vec![0.0; generator.states()];
     start[space.find(model.first_states()[0].0).unwrap_or(0)] = 1.0;
-    let mut solver = Solver::new(generator, 1e-3 / (levels * longest), 1.0, budget)?;
+    let mut solver = Solver::new(generator, 1.0 / (SETTLING * levels * longest), 1.0, budget)?;
     Ok(largest(&solver.solve(&start, ROUGH, budget)?.values))
 }
 
 /// The probability of each state, and a bound on the error that an iterative solver left in it.
-fn cycle(generator: &Generator, origin: usize, budget: &mut Budget) -> Outcome<[Vec<f64>; 2]> {
+fn cycle(
+    generator: &Generator,
+    origin: usize,
+    is_relative: bool,
+    budget: &mut Budget,
+) -> Outcome<[Vec<f64>; 2]> {
     let mut start = vec![0.0; generator.states()];
     start[origin] = 1.0;
     if generator.outflow[origin] == 0.0 {
         return Ok([start, vec![0.0; generator.states()]]);
     }
-    let absorbing = ending_at(generator, |state| state == origin);
-    let mut solver = Solver::new(&absorbing, 0.0, 1.5, budget)?;
+    let absorbing = generator.stopped(|state| state == origin, |_, _| false);
+    let mut solver = if is_relative {
+        Solver::direct(&absorbing, budget)?
+    } else {
+        Solver::new(&absorbing, 0.0, 1.5, budget)?
+    };
     let times = solver.solve(&start, RESIDUAL, budget)?;
     // A residual acts as a flow into its state, which stays until the cycle ends.
     let flows: Vec<f64> = times.residual.iter().map(|residual| residual.abs()).collect();
@@ -109,20 +131,8 @@ fn cycle(generator: &Generator, origin: usize, budget: &mut Budget) -> Outcome<[
         total => solver.solve(&flows, ROUGH * total, budget)?.values,
     };
     let length = norm(&times.values);
-    let is_sound = length.is_finite() && norm(&errors) < 1e-4 * length;
+    let is_sound = length.is_finite() && norm(&errors) < MAX_ERROR * length;
     Refusal::unless(is_sound, "its chain mixes too slowly for floating point")?;
     let scaled = |values: Vec<f64>| values.iter().map(|value| value.abs() / length).collect();
     Ok([times.values, errors].map(scaled))
-}
-
-/// The same chain, absorbed whenever it moves to a state that `is_end`.
-pub(super) fn ending_at(generator: &Generator, is_end: impl Fn(usize) -> bool) -> Generator {
-    let (mut edges, mut exit) = (Vec::new(), generator.exit.clone());
-    for to in 0..generator.states() {
-        let ends = is_end(to);
-        for (from, rate) in generator.inflows(to) {
-            if ends { exit[from] += rate } else { edges.push((from as u32, to as u32, rate)) }
-        }
-    }
-    Generator::new(&edges, exit, generator.leak.clone())
 }

@@ -11,7 +11,7 @@
 use super::census::{Doubted, Occupancy, Weights};
 use super::model::Model;
 use super::moves::Part;
-use super::stationary::ending_at;
+
 use super::truncation::SAFETY;
 use super::view::View;
 use crate::chain::budget::Budget;
@@ -123,7 +123,7 @@ impl Job {
     }
 
     /// The chain whose time to absorption is the sojourn, or else the wait. The job must never
-    /// give up.
+    /// give up. It is no longer followed once it reaches the edge, where the caps would distort it.
     pub fn until(
         &self,
         is_wait: bool,
@@ -131,16 +131,16 @@ impl Job {
         budget: &mut Budget,
     ) -> Outcome<Tagged> {
         budget.spend(30.0 * self.generator.product_work())?;
-        let generator = ending_at(&self.generator, |state| is_wait && !self.is_waiting[state]);
+        let generator = self.generator.stopped(
+            |state| is_wait && !self.is_waiting[state],
+            |from, to| self.is_on_edge[to] && !self.is_on_edge[from],
+        );
         let flows = occupancy.map(|weights| self.initial(weights));
         let total = norm(&flows.time);
         let initial: Vec<f64> = flows.time.iter().map(|flow| flow / total).collect();
-        let times =
-            Solver::new(&self.generator, 0.0, 1.0, budget)?.solve(&initial, RESIDUAL, budget)?;
         let initial = if is_wait { self.while_waiting(&initial) } else { initial };
         let mut chain = Tagged::starting_from(generator, initial);
-        chain.error =
-            2.0 * norm(&flows.doubt) / total + SAFETY * norm(&self.onto_edge(&times.values));
+        chain.error = 2.0 * norm(&flows.doubt) / total;
         Ok(chain)
     }
 

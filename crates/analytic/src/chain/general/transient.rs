@@ -1,6 +1,6 @@
-//! The forward equations `p' = p Q(t)`.
+//! Kolmogorov's forward equations `p' = p Q(t)`.
 //!
-//! Each stretch is solved by uniformisation, which subtracts nothing. With `N` the number of jumps
+//! Each stretch is solved by uniformisation (Jensen 1953), which subtracts nothing. With `N` the number of jumps
 //! in a time `t`, and `P = I + Q / rate`,
 //!
 //! ```text
@@ -12,10 +12,13 @@ use super::model::Model;
 use super::moves::{Go, Part};
 use super::varying::{Steps, Varying, generator};
 use crate::chain::budget::Budget;
-use crate::chain::linear::{Solver, add_scaled, flow, norm};
+use crate::chain::linear::{Solver, add_scaled, flow, flushed, norm};
 use crate::chain::space::{Space, cost_per_state};
 use crate::chain::state::State;
 use crate::framework::Outcome;
+
+/// The residual that an iterative solver may leave in a distribution: about 45 machine epsilons.
+const RESIDUAL: f64 = 1e-14;
 
 pub(super) struct Transient<'a> {
     pub space: Space,
@@ -80,7 +83,7 @@ impl<'a> Transient<'a> {
                 (*exit, *outflow) = (1.0, 1.0);
             }
         }
-        let times = Solver::new(&emptying, 0.0, 1.0, budget)?.solve(&self.law, 1e-14, budget)?;
+        let times = Solver::new(&emptying, 0.0, 1.0, budget)?.solve(&self.law, RESIDUAL, budget)?;
         Ok(times.values.iter().map(|time| time.abs()).collect())
     }
 
@@ -105,8 +108,7 @@ impl<'a> Transient<'a> {
                     let inflow: f64 =
                         parts.map(|(part, it)| it * flow(part.inflows(state), &current)).sum();
                     let prob = (current[state] * (rate - frozen.outflow[state]) + inflow) / rate;
-                    // Subnormal numbers are slow.
-                    *next = if prob > 1e-200 { prob } else { 0.0 };
+                    *next = flushed(prob);
                 }
                 std::mem::swap(&mut current, &mut next);
             }

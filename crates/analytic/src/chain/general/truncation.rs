@@ -9,14 +9,16 @@
 use super::model::{Model, Source, UNLIMITED};
 use crate::chain::budget::{Budget, too_large};
 use crate::chain::linear::ChainSize;
+use crate::chain::precision::is_relative;
 use crate::chain::space::{Shape, cost_per_state};
 use crate::chain::state::State;
 use crate::framework::{Outcome, Refusal};
 use crate::numeric::counts::log_factorial;
 
-/// The most probability that an edge should hold, given that its line is not empty.
-const FINE: f64 = 1e-10;
-/// What is accepted if that would cost too much. The bounds are then wider.
+/// The most probability that an edge should hold, given that its line is not empty, as a fraction of
+/// the precision. A tail's bounds count each edge 80 times, and also the jobs that reach it.
+const EDGE_SHARE: f64 = 1e-3;
+/// What is accepted if that would cost too much, except for a far tail. The bounds are then wider.
 const COARSE: f64 = 1e-6;
 /// The factor on what the edge holds, in each estimate of an error. It is a choice and not a
 /// theorem: the tests hold the resulting bounds to closed forms.
@@ -74,19 +76,21 @@ impl Model<'_> {
         work: impl Fn(&Self, ChainSize) -> f64,
         mut solve: impl FnMut(&Self, &mut Budget) -> Outcome<(T, Marginals)>,
     ) -> Outcome<T> {
+        let fine = EDGE_SHARE * self.precision;
+        let coarse = if is_relative(self.precision) { fine } else { COARSE };
         self.caps = self.first_caps(budget)?;
         self.plan(budget, &work)?;
         let (mut found, mut marginals) = solve(self, budget)?;
-        while !self.suffices(&marginals, FINE) {
-            let (is_fair, caps) = (self.suffices(&marginals, COARSE), self.caps.clone());
+        while !self.suffices(&marginals, fine) {
+            let (is_fair, caps) = (self.suffices(&marginals, coarse), self.caps.clone());
             let mut planned =
-                self.grow(&caps, &marginals, FINE).and_then(|()| self.plan(budget, &work));
-            if matches!(planned, Err(Refusal::Because(_))) && !is_fair {
+                self.grow(&caps, &marginals, fine).and_then(|()| self.plan(budget, &work));
+            if matches!(planned, Err(Refusal::Because(..))) && !is_fair {
                 planned =
-                    self.grow(&caps, &marginals, COARSE).and_then(|()| self.plan(budget, &work));
+                    self.grow(&caps, &marginals, coarse).and_then(|()| self.plan(budget, &work));
             }
             match planned.and_then(|()| solve(self, budget)) {
-                Err(Refusal::Because(_)) if is_fair => {
+                Err(Refusal::Because(..)) if is_fair => {
                     self.caps = caps;
                     break;
                 }

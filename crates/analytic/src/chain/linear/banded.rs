@@ -9,7 +9,8 @@
 
 use std::ops::Range;
 
-use super::{Generator, add_scaled, sum};
+use super::generator::Generator;
+use super::vectors::{add_scaled, sum};
 use crate::chain::budget::Budget;
 use crate::framework::Outcome;
 

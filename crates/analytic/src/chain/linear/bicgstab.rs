@@ -3,17 +3,26 @@
 //! The preconditioner is a relaxed incomplete LU factorisation that changes only the diagonal.
 //! Each solution comes with its true residual, from which the caller bounds the error.
 
-use super::{Generator, Solution, add_scaled, dot, flow, norm, sum};
+use super::generator::{Generator, flow};
+use super::vectors::{add_scaled, dot, norm, sum};
 use crate::chain::budget::Budget;
 use crate::framework::Outcome;
 
 /// The fraction of the dropped fill-in that is taken from the pivots. At 1 the row sums would be
 /// exact (modified ILU), but a pivot could be 0.
 const RELAXATION: f64 = 0.9;
+/// Once the residual has fallen by this factor it is mostly rounding error, so it is computed anew.
+const MOST_REDUCTION: f64 = 1e-14;
 
 /// The work of one iteration, given that of a product with the generator.
 pub(super) fn iteration_work(product_work: f64) -> f64 {
     7.0 * product_work
+}
+
+pub(in crate::chain) struct Solution {
+    pub values: Vec<f64>,
+    /// What is left of the right-hand side. Empty after elimination, which leaves only rounding.
+    pub residual: Vec<f64>,
 }
 
 pub(super) struct Bicgstab {
@@ -58,7 +67,7 @@ impl Bicgstab {
             } else if iterations == 0 || !left.is_finite() {
                 return Ok(None);
             }
-            let goal = (0.5 * goal.max(noise)).max(1e-14 * left);
+            let goal = (0.5 * goal.max(noise)).max(MOST_REDUCTION * left);
             self.improve(generator, &mut solution, goal, &mut iterations, budget)?;
             // The updated residual drifts from the true one.
             generator.shifted_product(self.shift, &solution.values, &mut solution.residual);

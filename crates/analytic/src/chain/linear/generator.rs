@@ -36,6 +36,28 @@ impl Generator {
         Self { offsets, sources, rates, outflow, exit, leak }
     }
 
+    /// The same chain, absorbed at each move to a state that `is_end`. Any other move that `leaks`,
+    /// from one state to another, leaves the truncation.
+    pub fn stopped(
+        &self,
+        is_end: impl Fn(usize) -> bool,
+        leaks: impl Fn(usize, usize) -> bool,
+    ) -> Self {
+        let (mut edges, mut exit, mut leak) = (Vec::new(), self.exit.clone(), self.leak.clone());
+        for to in 0..self.states() {
+            for (from, rate) in self.inflows(to) {
+                if is_end(to) {
+                    exit[from] += rate;
+                } else if leaks(from, to) {
+                    leak[from] += rate;
+                } else {
+                    edges.push((from as u32, to as u32, rate));
+                }
+            }
+        }
+        Self::new(&edges, exit, leak)
+    }
+
     pub fn states(&self) -> usize {
         self.outflow.len()
     }

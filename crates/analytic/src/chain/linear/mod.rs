@@ -6,19 +6,15 @@
 mod banded;
 mod bicgstab;
 mod generator;
+mod vectors;
 
 use banded::{Band, Factors};
-use bicgstab::{Bicgstab, iteration_work};
+use bicgstab::{Bicgstab, Solution, iteration_work};
 pub(super) use generator::{Generator, flow};
+pub(super) use vectors::{add_scaled, dot, flushed, norm, sum};
 
 use super::budget::Budget;
 use crate::framework::Outcome;
-
-pub(super) struct Solution {
-    pub values: Vec<f64>,
-    /// What is left of the right-hand side. Empty after elimination, which leaves only rounding.
-    pub residual: Vec<f64>,
-}
 
 /// A solver for one generator and shift.
 pub(super) struct Solver<'a> {
@@ -113,36 +109,4 @@ impl<'a> Solver<'a> {
             }
         }
     }
-}
-
-/// Sums are split this many ways so that they vectorise, in the same order on every machine.
-const LANES: usize = 8;
-
-pub(super) fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    sum_pairs(values, values, |value, _| term(value))
-}
-
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    sum_pairs(left, right, |left, right| left * right)
-}
-
-/// The 1-norm: the sum of magnitudes.
-pub(super) fn norm(values: &[f64]) -> f64 {
-    sum(values, f64::abs)
-}
-
-fn sum_pairs(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let ((left, left_over), (right, right_over)) =
-        (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
-    let mut lanes = [0.0; LANES];
-    for (left, right) in left.iter().zip(right) {
-        (0..LANES).for_each(|lane| lanes[lane] += term(left[lane], right[lane]));
-    }
-    let over = left_over.iter().zip(right_over).map(|(&left, &right)| term(left, right));
-    lanes.into_iter().chain(over).sum()
-}
-
-/// Adds `factor` times `source` to the start of `target`.
-pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }

@@ -8,28 +8,10 @@ use std::collections::BTreeMap;
 
 use fairq_model::Metric;
 
-use super::analysis::{Analysis, DEFAULT_PRECISION};
+use super::analysis::Analysis;
 use super::model::Mixture;
-use super::tail::FINEST_PRECISION;
+
 use crate::framework::{Findings, Outcome, Problem, Value, Whose};
-
-/// Each class, and then all jobs.
-fn each_class_and_all(problem: &Problem) -> impl Iterator<Item = Whose> + use<> {
-    (0..problem.system.classes.len()).map(Whose::Class).chain([Whose::All])
-}
-
-fn is_wanted(problem: &Problem, metric: Metric) -> bool {
-    problem.wants(metric) || problem.wants_of(Whose::All, metric)
-}
-
-/// The default precision, or a finer one where the smaller tail at a quantile's level needs it.
-fn precision(problem: &Problem, quantile: Metric) -> f64 {
-    let needed = problem
-        .points(quantile)
-        .into_iter()
-        .map(|level| problem.precision() * level.min(1.0 - level));
-    needed.fold(DEFAULT_PRECISION, f64::min).max(FINEST_PRECISION)
-}
 
 /// Calls `find` for each of `metrics` that is wanted, within that metric's budget. The one with the
 /// largest budget goes first, and builds the chains that the others then share.
@@ -40,9 +22,8 @@ fn find_each(
     metrics: &[Metric],
     find: impl Fn(&mut Analysis, &mut Findings, Metric) -> Outcome,
 ) -> Outcome {
-    let mut metrics: Vec<_> = metrics.iter().copied().filter(|&m| is_wanted(problem, m)).collect();
-    metrics.sort_by(|&a, &b| problem.budget(b).total_cmp(&problem.budget(a)));
-    for metric in metrics {
+    let wanted = metrics.iter().copied().filter(|&metric| problem.wants_for_anyone(metric));
+    for metric in problem.by_budget(wanted) {
         analysis.budget.begin(problem, metric);
         let outcome = find(analysis, found, metric);
         found.attempt(outcome)?;
@@ -52,16 +33,15 @@ fn find_each(
 
 /// Records a function of the sojourn time for each class and for all jobs, at every point.
 /// Classes that start in the same phases share one computation.
-fn report(
+fn report<'a>(
     problem: &Problem,
-    analysis: &mut Analysis,
+    analysis: &mut Analysis<'a>,
     found: &mut Findings,
     metric: Metric,
-    mut value: impl FnMut(&mut Analysis, &Mixture, f64) -> Outcome<Value>,
+    mut value: impl FnMut(&mut Analysis<'a>, &Mixture, f64) -> Outcome<Value>,
 ) -> Outcome {
     let points = if metric.argument().is_some() { problem.points(metric) } else { vec![0.0] };
-    let wanting: Vec<_> =
-        each_class_and_all(problem).filter(|&who| problem.wants_of(who, metric)).collect();
+    let wanting: Vec<_> = problem.everyone().filter(|&who| problem.wants_of(who, metric)).collect();
     for at in points {
         let mut known = BTreeMap::new();
         for &whose in &wanting {

@@ -14,10 +14,11 @@ use fairq_model::Metric::*;
 use fairq_model::math::powi;
 use fairq_model::{Assumptions, Metric};
 
-use super::{counted, each_class_and_all, find_each, is_wanted, mean_sojourn, precision, report};
-use crate::chain::analysis::{Analysis, variance};
-use crate::chain::far::FarTails;
+use super::{counted, find_each, mean_sojourn, report};
+use crate::chain::analysis::Analysis;
+use crate::chain::far::{FarTails, shortfall};
 use crate::chain::model::{Mixture, Model};
+use crate::chain::precision;
 use crate::chain::quantile::inverse_tail;
 use crate::framework::{Findings, Method, Outcome, Problem, Value, Whose};
 use crate::numeric::quadrature::gauss;
@@ -26,8 +27,7 @@ pub(crate) const METHOD: Method = Method::truth(
     "mps-twin",
     "waits, sojourns and numbers under mros, dros, wfq and ros, for one exponential size in all classes",
     Assumptions::policies("`mros`, `dros`, `wfq`, `ros` or `fcfs`", &[Mros, Dros, Ros, Fcfs]),
-    apply,
-);
+    apply,).explaining(shortfall);
 
 const METRICS: [Metric; 8] = [
     MeanWait,
@@ -44,6 +44,8 @@ const METRICS: [Metric; 8] = [
 /// so the remainder of the Gauss rule is under the fraction below.
 const PANEL: f64 = 2.0;
 const QUADRATURE_ERROR: f64 = 1e-8;
+/// The share of the precision for the sizes that the quadrature leaves out. The bounds include it.
+const RARE_SIZES: f64 = 0.01;
 /// More jobs than this arrive during one service with a probability under 2 to minus this power.
 const MOST_ARRIVALS: i32 = 64;
 
@@ -51,14 +53,15 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     let system = problem.system;
     system.require_one_exponential()?;
     let twin = Twin { load: system.load, size: system.classes[0].size.mean() };
-    let precision = precision(problem, WaitQuantile);
+    let precision = precision::for_quantiles(problem, &[WaitQuantile]);
     let mut analysis = Analysis::new(Model::of(system)?, precision, problem.monitor);
-    if is_wanted(problem, MeanWait) || is_wanted(problem, VarNumber) {
+    if problem.wants_for_anyone(MeanWait) || problem.wants_for_anyone(VarNumber) {
         analysis.tighten_for_numbers();
     }
     find_each(problem, &mut analysis, found, &METRICS, |analysis, found, metric| {
         if metric == MeanWait || metric.is_time_average() {
-            return each_class_and_all(problem)
+            return problem
+                .everyone()
                 .try_for_each(|whose| twin.count(problem, analysis, found, whose, metric));
         }
         let mut far = FarTails::new(problem, metric);
@@ -74,7 +77,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
                 let least = waited.max(-twin.size * libm::log1p(-at));
                 inverse_tail(1.0 - at, least, |time| twin.sojourn_tail(analysis, jobs, time))
             }
-            _ => Ok(variance(analysis.moments(jobs)?.map(|moment| moment.times(twin.load)))),
+            _ => Ok(Value::variance(analysis.moments(jobs)?.map(|moment| moment.times(twin.load)))),
         })
     })
 }
@@ -94,7 +97,7 @@ impl Twin {
     /// less the size. Every term is positive, which keeps the relative accuracy of a far tail.
     fn sojourn_tail(&self, analysis: &mut Analysis, jobs: &Mixture, time: f64) -> Outcome<Value> {
         // Sizes are in units of their mean. The longest are too rare to matter to the precision.
-        let (whole, rare) = (time / self.size, -libm::log(0.01 * analysis.precision));
+        let (whole, rare) = (time / self.size, -libm::log(RARE_SIZES * analysis.precision));
         let end = whole.min(rare);
         let panels = (end / PANEL).ceil();
         let mut sum = Value::exact(0.0);
@@ -132,7 +135,7 @@ impl Twin {
                 found.add(
                     whose,
                     metric,
-                    variance(waiting) + Value::exact(arrivals * (1.0 + arrivals)),
+                    Value::variance(waiting) + Value::exact(arrivals * (1.0 + arrivals)),
                 );
             }
             _ => {

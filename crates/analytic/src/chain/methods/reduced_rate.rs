@@ -7,9 +7,9 @@ use fairq_model::Metric::SojournTail;
 use fairq_model::distribution::Exponential;
 use fairq_model::{Arrivals, Assumptions, Class, Discipline, Distribution, Queue};
 
-use super::each_class_and_all;
-use crate::chain::analysis::{Analysis, DEFAULT_PRECISION};
+use crate::chain::analysis::Analysis;
 use crate::chain::model::{Model, Phase};
+use crate::chain::precision::DEFAULT_PRECISION;
 use crate::chain::tagged::tagged_work;
 use crate::framework::{Findings, Method, Outcome, Problem, Refusal, System, Value};
 
@@ -118,21 +118,19 @@ struct Scales {
 
 impl Scales {
     fn of(problem: &Problem, layout: Layout) -> Outcome<Self> {
-        let reason = match layout {
-            Layout::Parallel => {
-                "needs exponential sizes of exactly two means, in one class or more"
-            }
-            Layout::Serial => "needs sizes of two phases, a short one that leads to a longer one",
+        let wanted = match layout {
+            Layout::Parallel => "exponential sizes of exactly two means, in one class or more",
+            Layout::Serial => "sizes of two phases, a short one that leads to a longer one",
         };
         let model = Model::of(problem.system).ok().filter(|model| model.phases.len() == 2);
-        let model = model.ok_or_else(|| Refusal::because(reason))?;
+        let model = model.ok_or_else(|| Refusal::needs(wanted))?;
         let fast = usize::from(rate(&model.phases[1]) > rate(&model.phases[0]));
         let scales = Self { model, fast };
         let is_serial = !scales.fast().onward.is_empty();
         let is_ordered =
             rate(scales.fast()) > rate(scales.slow()) && scales.slow().onward.is_empty();
-        Refusal::unless(is_ordered && is_serial == (layout == Layout::Serial), reason)?;
-        Refusal::unless(problem.wants(SojournTail), "needs times in `tail_at` under [measure]")?;
+        Refusal::require(is_ordered && is_serial == (layout == Layout::Serial), wanted)?;
+        Refusal::require(problem.wants(SojournTail), "times in `tail_at` under [measure]")?;
         Ok(scales)
     }
 
@@ -156,7 +154,7 @@ impl Scales {
     ) -> Outcome {
         for time in problem.points(SojournTail) {
             let tail = tail(time)?.value;
-            for whose in each_class_and_all(problem) {
+            for whose in problem.everyone() {
                 let starts = self.model.mixture(whose).into_iter();
                 let factor = factor(starts.filter(|s| s.0 == self.fast).map(|s| s.1).sum());
                 if factor > 0.0 {
@@ -178,7 +176,7 @@ fn mm1_ps<'a>(problem: &Problem<'a>, load: f64) -> Outcome<Analysis<'a>> {
         let jobs = Class::new("reduced", Arrivals::Poisson(load), size);
         Queue::builder(Discipline::Ps, vec![jobs]).build()
     });
-    let queue = queue.map_err(|_| Refusal::because("needs some load in both phases"))?;
+    let queue = queue.map_err(|_| Refusal::needs("some load in both phases"))?;
     let model = Model::of(&System::of(&queue))?;
     let mut analysis = Analysis::new(model, DEFAULT_PRECISION, problem.monitor);
     analysis.budget.begin(problem, SojournTail);

@@ -4,10 +4,11 @@ use fairq_model::Discipline::{Dps, Fcfs, GroupPs, Lps, Mps, Ps};
 use fairq_model::Metric::{self, *};
 use fairq_model::{Assumptions, Waiting};
 
-use super::{counted, each_class_and_all, find_each, is_wanted, mean_sojourn, precision, report};
-use crate::chain::analysis::{Analysis, variance};
-use crate::chain::far::FarTails;
+use super::{counted, find_each, mean_sojourn, report};
+use crate::chain::analysis::Analysis;
+use crate::chain::far::{FarTails, shortfall};
 use crate::chain::model::Model;
+use crate::chain::precision;
 use crate::classical::ps;
 use crate::framework::{Findings, Method, Outcome, Problem, Refusal, Value, Whose};
 
@@ -16,7 +17,8 @@ pub(crate) const METHOD: Method = Method::truth(
     "sojourn and number distributions under ps, dps, mps, gps, lps and fcfs, for phase-type sizes",
     Assumptions::policies(POLICIES, &[Ps, Dps, Mps, Lps, Fcfs, GroupPs]),
     apply,
-);
+)
+.explaining(shortfall);
 
 const POLICIES: &str = "`ps`, `dps`, `mps`, `gps`, `lps` or `fcfs`";
 
@@ -40,11 +42,11 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
     if system.facts.waiting == Waiting::AtLimit {
         metrics.insert(1, MeanWait);
     }
-    let precision = precision(problem, SojournQuantile);
+    let precision = precision::for_quantiles(problem, &[SojournQuantile]);
     let mut analysis = Analysis::new(Model::of(system)?, precision, problem.monitor);
     if [MeanSojourn, MeanWait, VarNumber]
         .iter()
-        .any(|&m| metrics.contains(&m) && is_wanted(problem, m))
+        .any(|&m| metrics.contains(&m) && problem.wants_for_anyone(m))
     {
         analysis.tighten_for_numbers();
     }
@@ -63,9 +65,10 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
                 analysis.inverse_tail(jobs, 1.0 - level)
             }),
             VarSojourn => report(problem, analysis, found, metric, |analysis, jobs, _| {
-                analysis.moments(jobs).map(variance)
+                analysis.moments(jobs).map(Value::variance)
             }),
-            _ => each_class_and_all(problem)
+            _ => problem
+                .everyone()
                 .try_for_each(|whose| count(problem, analysis, found, whose, metric)),
         }
     })
@@ -82,7 +85,7 @@ fn count(
     let (mut shares, rate) = counted(analysis, whose);
     let value = match metric {
         MeanSojourn => mean_sojourn(analysis, whose)?,
-        VarNumber => variance(analysis.number_moments(&shares)?),
+        VarNumber => Value::variance(analysis.number_moments(&shares)?),
         MeanWait => {
             shares.retain(|&(place, _)| place >= analysis.model.phases.len());
             match shares[..] {

@@ -2,10 +2,13 @@
 //!
 //! The factors here are heuristics. They affect only the cost, since the loss is measured again.
 
-use super::Stationary;
+use super::distribution::Stationary;
 use super::truncation::{Cap, Truncation};
 use crate::chain::model::Model;
 use crate::chain::state::State;
+
+/// A cap may shrink past the counts whose loss is below this fraction of its share.
+const NEGLIGIBLE: f64 = 1e-3;
 
 /// The probability lost for each unit of flow out of the truncation into `state`: the stationary
 /// mass of the rest of that busy period, plus the fraction of tagged jobs that leave with it.
@@ -34,7 +37,7 @@ impl Truncation {
         for cap in &mut self.0 {
             let marginal = Marginal::of(model, law, cap);
             let significant =
-                marginal.loss.iter().rposition(|&loss| loss > 1e-3 * share).unwrap_or(0);
+                marginal.loss.iter().rposition(|&loss| loss > NEGLIGIBLE * share).unwrap_or(0);
             let least = match round {
                 0 if law.missing < 0.01 => cap.most.min(significant + 1),
                 // If a cap still loses too much, its tail decays more slowly further out.

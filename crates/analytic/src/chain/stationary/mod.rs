@@ -9,10 +9,12 @@
 //! Counting only the time *before the cycle first leaves the truncation* gives a lower bound for
 //! each state. One less the sum of these bounds is then their whole error.
 
+mod distribution;
 mod growth;
 mod numbers;
 mod truncation;
 
+pub(super) use distribution::Stationary;
 pub(super) use numbers::Shares;
 use truncation::Truncation;
 
@@ -41,20 +43,6 @@ pub(super) struct Tolerance {
     /// Whether to subtract nothing, so that losses far below the machine epsilon can be reached. Each
     /// probability is then right to a fraction of itself, which `error` leaves to the caller.
     pub is_relative: bool,
-}
-
-pub(super) struct Stationary {
-    pub space: Space,
-    /// A lower bound on the probability of each state, but for `error`.
-    probs: Vec<f64>,
-    /// The total rate out of each state.
-    pub outflow: Vec<f64>,
-    /// The most probability that is not accounted for.
-    pub missing: f64,
-    /// A bound on the summed errors of `chances`, from rounding and iteration.
-    pub error: f64,
-    /// The part of `error` that comes from an iterative solver's residual. It may lie in any state.
-    residual_error: f64,
 }
 
 impl Stationary {
@@ -97,18 +85,9 @@ impl Stationary {
         Err(Refusal::because("no truncation of its chain reaches the precision"))
     }
 
-    pub fn states(&self) -> f64 {
-        self.probs.len() as f64
-    }
-
     /// About the work of [`Stationary::solve`].
     pub fn predicted_work(model: &Model, tolerance: f64, budget: &Budget) -> Outcome<f64> {
         work_under(model, &Truncation::guess(model, 10.0 * tolerance), false, 0.0, budget)
-    }
-
-    /// Each state with its probability.
-    pub fn iter(&self) -> impl Iterator<Item = (State, f64)> + '_ {
-        self.space.states.iter().copied().zip(self.probs.iter().copied())
     }
 
     /// The law under `caps`, solved well enough for a loss of `goal`, and the loss that they cause.

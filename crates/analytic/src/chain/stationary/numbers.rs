@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use statrs::distribution::{Binomial, Discrete};
 
-use super::Stationary;
+use super::distribution::Stationary;
 use crate::chain::budget::Budget;
 use crate::chain::linear::add_scaled;
 use crate::chain::model::Model;

@@ -10,16 +10,14 @@ mod projection;
 mod uniformisation;
 
 use krylov::{KrylovStep, StepStart, krylov_step_work};
-use uniformisation::{Uniformisation, jump_work};
+use uniformisation::{Survival, Uniformisation, jump_work};
 
 use super::budget::Budget;
 use super::linear::{ChainSize, Solver, dot, norm};
+use super::precision::is_relative;
 use super::tagged::Tagged;
 use crate::framework::{Outcome, Value};
 
-/// The finest precision that rounding error allows a chain that subtracts. For a finer one nothing is
-/// subtracted, which gives only tails and costs more.
-pub(super) const FINEST_PRECISION: f64 = 1e-11;
 /// The part of the precision that is not worth further work.
 const NEGLIGIBLE: f64 = 1e-3;
 /// The part of the precision that the Krylov steps may use, on each side of the value.
@@ -30,17 +28,9 @@ const GROWTH: f64 = 30.0;
 const MIN_JUMPS: f64 = 300.0;
 /// An allowance for rounding in each Krylov step: about a thousand times the machine epsilon.
 const STEP_ROUNDING: f64 = 2e-13;
-
-/// What has become of the tagged job at some time.
-#[derive(Debug, Default)]
-struct Survival {
-    /// The probability that it is still present, within the truncation.
-    remains: f64,
-    /// A bound on the probability that it has left the truncation, so that its fate is unknown.
-    lost: f64,
-    /// How far these may be off either way.
-    error: f64,
-}
+/// The least share of the mean time that a state is weighted by, so that no weight is infinite. The
+/// weights affect the cost and not the bound.
+const LEAST_TIME: f64 = 1e-22;
 
 pub(super) struct TailCurve {
     pub chain: Tagged,
@@ -70,22 +60,20 @@ impl TailCurve {
     pub fn new(chain: Tagged, precision: f64) -> Self {
         let shape = ChainSize::of(&chain.generator);
         let jumps = (krylov_step_work(shape) + shape.work(1.0)) / jump_work(&chain.generator);
-        let uniformisation = Uniformisation::new(&chain, jumps.max(MIN_JUMPS), precision);
+        let uniformisation =
+            Uniformisation::new(&chain, jumps.max(MIN_JUMPS), NEGLIGIBLE * precision);
         Self {
             chain,
             precision,
             uniformisation,
             krylov: None,
-            without_krylov: precision < FINEST_PRECISION,
+            without_krylov: is_relative(precision),
         }
     }
 
     /// The probability that the sojourn time exceeds `time`.
     pub fn tail(&mut self, time: f64, budget: &mut Budget) -> Outcome<Value> {
-        if self.precision < FINEST_PRECISION
-            && budget.is_limited()
-            && !self.uniformisation.is_done()
-        {
+        if is_relative(self.precision) && budget.is_limited() && !self.uniformisation.is_done() {
             // Refuse at once what would only exhaust the budget.
             budget.plan(self.uniformisation.work_until(time, &self.chain.generator))?;
         }
@@ -147,7 +135,7 @@ impl Krylov {
             taken: Vec::new(),
             time: uniformisation.handover,
             law: std::mem::take(&mut uniformisation.handover_law),
-            weights: times.values.iter().map(|time| 1.0 / (time / mean).max(1e-22)).collect(),
+            weights: times.values.iter().map(|time| 1.0 / (time / mean).max(LEAST_TIME)).collect(),
             mean,
             leaked: dot(&times.values, &chain.generator.leak).max(0.0) + norm(&times.residual),
             first_error,

@@ -1,11 +1,11 @@
 //! The projection of the chain on a Krylov space: a small dense system `y' = rates y`, solved by
-//! scaling and squaring.
+//! scaling and squaring, `exp(A) = exp(A / 2^k)^(2^k)` (Moler and Van Loan 2003).
 
 use fairq_model::math::powi;
 use fairq_model::matrix_exponential::{Taylor, square_m1};
 use nalgebra::{DMatrix, DVector};
 
-/// Times are fractions of the Krylov step's span. Times are fractions of that span.
+/// Times are fractions of the Krylov step's span.
 pub(super) struct Projection {
     rates: DMatrix<f64>,
     /// `exp(rates t) - I` for `t` = 1, 1/2, 1/4, ...

@@ -8,11 +8,22 @@
 //! ```
 
 use super::poisson::{LEFT_OUT, Poisson};
-use super::{NEGLIGIBLE, Survival};
+
 use crate::chain::budget::Budget;
-use crate::chain::linear::{Generator, add_scaled, dot, flow, sum};
+use crate::chain::linear::{Generator, add_scaled, dot, flow, flushed, sum};
 use crate::chain::tagged::Tagged;
 use crate::framework::Outcome;
+
+/// What has become of the tagged job at some time.
+#[derive(Debug, Default)]
+pub(super) struct Survival {
+    /// The probability that it is still present, within the truncation.
+    pub remains: f64,
+    /// A bound on the probability that it has left the truncation, so that its fate is unknown.
+    pub lost: f64,
+    /// How far these may be off either way.
+    pub error: f64,
+}
 
 pub(super) struct Uniformisation {
     rate: f64,
@@ -34,12 +45,12 @@ pub(super) fn jump_work(generator: &Generator) -> f64 {
 
 impl Uniformisation {
     /// Prepares to hand over after about this many `jumps`.
-    pub fn new(chain: &Tagged, jumps: f64, precision: f64) -> Self {
+    pub fn new(chain: &Tagged, jumps: f64, negligible: f64) -> Self {
         let rate = chain.generator.outflow.iter().copied().fold(0.0, f64::max);
         let zeros = vec![0.0; chain.initial.len()];
         Self {
             rate,
-            negligible: NEGLIGIBLE * precision,
+            negligible,
             law: chain.initial.clone(),
             spare: zeros.clone(),
             history: vec![(sum(&chain.initial, |prob| prob), 0.0)],
@@ -119,8 +130,7 @@ impl Uniformisation {
         for (state, next) in self.spare.iter_mut().enumerate() {
             let stays = self.law[state] * (self.rate - generator.outflow[state]);
             let prob = span * (stays + flow(generator.inflows(state), &self.law));
-            // Subnormal numbers are slow.
-            *next = if prob > 1e-200 { prob } else { 0.0 };
+            *next = flushed(prob);
         }
         std::mem::swap(&mut self.law, &mut self.spare);
         if let Some(prob) = self.handover_jumps.prob(self.history.len()) {

@@ -11,6 +11,9 @@ use super::virtual_time::{Server, Target, VirtualSize};
 use crate::numeric::laws;
 use crate::numeric::quadrature::gauss;
 
+/// A survival probability below this counts as 0, since subnormal products are slow.
+const NEGLIGIBLE: f64 = 1e-200;
+
 /// How fast real time passes in virtual time, for a job of weight `g`: at `g caused + found`.
 pub(super) struct Rates {
     /// `A`: from the job itself, and from the jobs that arrive because of it.
@@ -128,7 +131,7 @@ fn points(stay: &VirtualSize) -> usize {
 fn project_survival(stay: &VirtualSize, mesh: &Mesh) -> Vec<Cubic> {
     let (mut pieces, mut knots) = (mesh.zero(), stay.knots.iter().copied().peekable());
     for (cell, piece) in mesh.cells.iter().zip(&mut pieces) {
-        if stay.survival(cell.from) < 1e-200 {
+        if stay.survival(cell.from) < NEGLIGIBLE {
             break;
         }
         let mut from = cell.from;

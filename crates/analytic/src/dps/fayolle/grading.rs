@@ -18,20 +18,23 @@ const MAX_ENDS: usize = 16;
 const MAX_LAYERS: usize = 16;
 /// The relative effect of a layer that may be ignored: a tenth of the least error ever claimed.
 const NEGLIGIBLE: f64 = 1e-6;
+/// A knot with a smaller share, or a size below this many of the shortest mean stay, gets no node. It
+/// is four decades below the least error ever claimed.
+const INVISIBLE: f64 = 1e-9;
+/// The first cell, as a fraction of the shortest mean stay. A layer that is thinner than this
+/// fraction of its position is too thin for halving to reveal.
+const THIN: f64 = 1.0 / 64.0;
 
 /// The coarsest mesh, and the relative effect of any thin layer that it has no room for.
 pub(super) fn coarsest(stays: &[VirtualSize], idle: f64, ends: &[f64], end: f64) -> (Mesh, f64) {
     let knots = largest_knots(stays);
     let layers = layers(stays, idle, &knots);
     let (kept, dropped) = layers.split_at(layers.len().min(MAX_LAYERS));
-    let unresolved = dropped.iter().find(|layer| layer.width < layer.at / 64.0);
+    let unresolved = dropped.iter().find(|layer| layer.width < THIN * layer.at);
     let cuts = (knots.iter().map(|knot| knot.at))
         .chain(kept.iter().flat_map(|layer| [layer.at - layer.width, layer.at + layer.width]))
-        .chain(ends.iter().copied().take(MAX_ENDS).filter(|&end| end > 1e-9));
-    (
-        Mesh::through(geometric_knots(1.0 / 64.0, end, cuts)),
-        unresolved.map_or(0.0, |layer| layer.effect),
-    )
+        .chain(ends.iter().copied().take(MAX_ENDS).filter(|&end| end > INVISIBLE));
+    (Mesh::through(geometric_knots(THIN, end, cuts)), unresolved.map_or(0.0, |layer| layer.effect))
 }
 
 struct Knot<'a> {
@@ -51,7 +54,7 @@ fn largest_knots<'a>(stays: &'a [VirtualSize]) -> Vec<Knot<'a>> {
             knots.push(Knot { stay, at, share: mass * at / stay.mean() });
         }
     }
-    knots.retain(|knot| knot.share > 1e-9);
+    knots.retain(|knot| knot.share > INVISIBLE);
     knots.sort_by(|a, b| b.share.total_cmp(&a.share).then(b.stay.load.total_cmp(&a.stay.load)));
     knots.truncate(MAX_KNOTS);
     knots

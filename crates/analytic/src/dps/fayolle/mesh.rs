@@ -2,6 +2,9 @@
 
 use nalgebra::Vector4;
 
+/// A cell narrower than this fraction of its position would keep under seven digits of its width.
+const COINCIDENT: f64 = 1e-9;
+
 /// A cubic on one cell, by its coefficients in the Legendre polynomials.
 pub(super) type Cubic = Vector4<f64>;
 
@@ -54,7 +57,7 @@ pub(super) struct Mesh {
 impl Mesh {
     /// The cells between ascending `nodes`, of which any that all but coincide count as one.
     pub fn through(mut nodes: Vec<f64>) -> Self {
-        nodes.dedup_by(|next, kept| *next - *kept < 1e-9 * *kept);
+        nodes.dedup_by(|next, kept| *next - *kept < COINCIDENT * *kept);
         Self { cells: nodes.windows(2).map(|ends| Cell { from: ends[0], to: ends[1] }).collect() }
     }
 

@@ -37,9 +37,8 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(problem: &'a Problem, server: &'a Server, targets: &'a [Target]) -> Outcome<Self> {
-        let by_budget = |a: &Metric, b: &Metric| problem.budget(*b).total_cmp(&problem.budget(*a));
-        let metrics = targets.iter().map(|target| target.metric);
-        let budget_metric = metrics.min_by(by_budget).unwrap_or(Metric::MeanSojourn);
+        let metrics = problem.by_budget(targets.iter().map(|target| target.metric));
+        let budget_metric = metrics.first().copied().unwrap_or(Metric::MeanSojourn);
         problem.afford(budget_metric, server.setup_work())?;
         let stays = server.stays();
         let end = |target: &Target| Some(target.size? / stays[target.class].weight);

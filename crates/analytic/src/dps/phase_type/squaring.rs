@@ -10,6 +10,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::phases::Phases;
 
+/// The product of two smaller probabilities could be subnormal, which is slow, so they count as 0.
+const UNDERFLOW: f64 = 1e-150;
+
 /// Over one step the generator has a norm of 1/4 at most, and `0.25^17 / 17!` is 2e-25.
 pub(super) const TAYLOR: Taylor = Taylor { degree: 16 };
 
@@ -69,8 +72,7 @@ impl Squaring {
                 if absorbed < 0.5 { (1.0 - absorbed) / kept } else { 1.0 }
             });
         for mut column in self.transitions.column_iter_mut() {
-            // Subnormal products are slow.
-            column.zip_apply(&scale, |p, scale| *p = if *p < 1e-150 { 0.0 } else { *p * scale });
+            column.zip_apply(&scale, |p, scale| *p = if *p < UNDERFLOW { 0.0 } else { *p * scale });
         }
     }
 
