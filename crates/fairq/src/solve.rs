@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use fairq_analytic::{SolveError, SolveOptions};
 use fairq_input::{Document, InputError, Point};
 use fairq_model::{
-    Measure, Metric, Monitor, PointResults, Quiet, Results, Scenario, Sweep, Warning,
+    Argument, Measure, Metric, Monitor, PointResults, Quiet, Results, Scenario, Sweep, Warning,
 };
 use rayon::prelude::*;
 
@@ -26,8 +26,11 @@ pub fn solve(
     let mut results = fairq_analytic::solve(scenario, options, monitor)?;
     let wants_all_methods = options.method.is_none() && options.only.is_none();
     let is_missing = |metric: &Metric| results.rows.iter().all(|row| row.metric != *metric);
-    let missing = asked_for(&scenario.measure).into_iter().filter(is_missing);
-    let missing: Vec<&str> = missing.map(Metric::name).collect();
+    let (without_points, missing): (Vec<_>, Vec<_>) = (asked_for(&scenario.measure).into_iter())
+        .filter(is_missing)
+        .partition(|&metric| scenario.measure.points(metric).is_empty());
+    results.warnings.extend(without_points.into_iter().filter_map(lacks_points));
+    let missing: Vec<&str> = missing.into_iter().map(Metric::name).collect();
     if wants_all_methods && !missing.is_empty() {
         let message = format!(
             "No formula gives {} here. `fairq run` simulates any scenario.",
@@ -36,6 +39,20 @@ pub fn solve(
         results.warnings.push(Warning::new("no-formula", message));
     }
     Ok(results)
+}
+
+/// The note for a metric that is listed without any point at which to take it.
+fn lacks_points(metric: Metric) -> Option<Warning> {
+    let key = match metric.argument()? {
+        Argument::Probability => "quantiles",
+        Argument::Time => "tail_at",
+        Argument::Size => "sizes",
+        Argument::Count => "numbers",
+    };
+    let flag = key.replace('_', "-");
+    let message =
+        format!("{metric} has no points: list some in `{key}` under [measure], or in --{flag}.");
+    Some(Warning::new("not-measured", message))
 }
 
 /// The metrics that the user expects: the mean sojourn, and those that `measure` lists.

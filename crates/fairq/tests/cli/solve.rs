@@ -38,6 +38,21 @@ fn without_a_formula_it_points_to_run() {
 }
 
 #[test]
+fn a_listed_metric_that_gives_no_row_says_what_it_needs() {
+    let sandbox = Sandbox::new();
+    let listing = |metric| {
+        format!("solve s.toml --policy ps --format csv --set measure.metrics=[\"{metric}\"]")
+    };
+    let printed = sandbox.exits(0, &listing("conditional_var_sojourn"));
+    assert!(
+        printed.err.contains("--sizes") && !printed.err.contains("no-formula"),
+        "{}",
+        printed.err
+    );
+    sandbox.refuses(&listing("cov_number"), &["fairq.covariances"]);
+}
+
+#[test]
 fn a_method_can_be_named() {
     let sandbox = Sandbox::new();
     let results = sandbox.json("solve s.toml --method interpolation");

@@ -249,6 +249,13 @@ impl<'a> Field<'a> {
     }
 
     pub(crate) fn metric(self) -> Result<Metric> {
+        if self.text()?.starts_with("cov") {
+            let cause = "a covariance is between two classes, so it is not a metric";
+            return Err(self.error(
+                cause,
+                "call `fairq.covariances` in Python, or `fairq::covariances` in Rust",
+            ));
+        }
         self.choice(Metric::ALL, |metric| metric.name())
     }
 }
