@@ -17,6 +17,8 @@ pub struct Comparison {
     /// When its window begins, if it is about one.
     pub window: Option<f64>,
     pub truth: f64,
+    /// The method of `solve` that gave the truth.
+    pub source: String,
     /// From the estimate to the truth, in half-widths: above 1, the interval misses.
     pub distance: f64,
 }
@@ -67,11 +69,11 @@ pub fn compare(scenario: &Scenario) -> Vec<Comparison> {
 }
 
 fn against(exact: &Row, row: Row) -> Option<Comparison> {
-    let (value, truth) = (row.value?, exact.value?);
+    let (value, truth, source) = (row.value?, exact.value?, exact.method.to_string());
     let (low, high) = (row.low.unwrap_or(value), row.high.unwrap_or(value));
     if value.is_infinite() || truth.is_infinite() {
         let distance = if value == truth { 0.0 } else { f64::INFINITY };
-        return Some(Comparison { row, window: None, truth, distance });
+        return Some(Comparison { row, window: None, truth, source, distance });
     }
     let least = exact.low.unwrap_or(truth) * (1.0 - ROUNDING);
     let most = exact.high.unwrap_or(truth) * (1.0 + ROUNDING);
@@ -83,5 +85,11 @@ fn against(exact: &Row, row: Row) -> Option<Comparison> {
     // A row that cannot miss would only dilute the rates: one that is certain, one at a point mass,
     // or one whose true value is known less well than it is estimated.
     let can_miss = high - low > 4.0 * (most - least) && truth != 0.0;
-    (can_miss || distance > 1.0).then_some(Comparison { row, window: None, truth, distance })
+    (can_miss || distance > 1.0).then_some(Comparison {
+        row,
+        window: None,
+        truth,
+        source,
+        distance,
+    })
 }

@@ -24,6 +24,7 @@ use summary::Group;
 const GROSS_MISS: f64 = 4.0;
 const ENOUGH_REPLICATIONS: u32 = 20;
 const WORST_SHOWN: usize = 10;
+const HEAVY_SIZES: [&str; 3] = ["sizes: lognormal", "sizes: pareto", "sizes: bounded-pareto"];
 
 struct Audited {
     index: u64,
@@ -50,7 +51,12 @@ fn main() -> ExitCode {
     let audit = |index| {
         let mut drawn = scenarios::draw(seed, index);
         let scenario = drawn.scenario()?;
-        drawn.groups.extend(is_inverted(&scenario).then(|| "tails by inversion".to_owned()));
+        if is_inverted(&scenario) {
+            let is_heavy = drawn.groups.iter().any(|group| HEAVY_SIZES.contains(&group.as_str()));
+            drawn
+                .groups
+                .push(format!("{} tails by inversion", if is_heavy { "heavy" } else { "other" }));
+        }
         drawn.groups.iter().any(|group| group.contains(&wanted)).then(|| Audited {
             index,
             groups: drawn.groups,
@@ -72,7 +78,11 @@ fn print_groups(audited: &[Audited]) -> usize {
         for comparison in &scenario.rows {
             let own = ["all".to_owned(), format!("metric: {}", comparison.row.metric)];
             let window = comparison.window.map(|_| "rows of windows".to_owned());
-            for group in own.into_iter().chain(window).chain(scenario.groups.iter().cloned()) {
+            let is_quantile = comparison.row.metric.is_quantile();
+            let source = is_quantile.then(|| format!("quantiles from {}", comparison.source));
+            for group in
+                own.into_iter().chain(window).chain(source).chain(scenario.groups.iter().cloned())
+            {
                 rows.entry(group).or_default().push(comparison);
             }
         }
@@ -98,7 +108,7 @@ fn print_worst(audited: &[Audited]) -> usize {
     let gross = worst.iter().filter(|(_, miss)| miss.distance > GROSS_MISS).count();
     println!("\n| scenario | row | interval | truth | half-widths | method |");
     println!("| --- | --- | --- | --- | --- | --- |");
-    for (index, Comparison { row, window, truth, distance }) in
+    for (index, Comparison { row, window, truth, distance, .. }) in
         worst.iter().take(WORST_SHOWN.max(gross))
     {
         let at = row.at.map(|at| format!(" at {}", brief(at))).unwrap_or_default();
