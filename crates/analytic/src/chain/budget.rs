@@ -7,10 +7,12 @@
 
 use fairq_model::{Metric, Monitor};
 
-use crate::framework::{MAX_BYTES, Outcome, Problem, Refusal};
+use crate::framework::{Effort, MAX_BYTES, Outcome, Problem, Refusal};
 
 /// About an hour. No more is attempted, even for a row that was asked for.
 const MAX_WORK: f64 = 4e12;
+/// `solve` spends this multiple of the usual work on rows that no other method can give.
+const LAST_RESORT: f64 = 5.0;
 
 pub(crate) struct Budget<'a> {
     pub monitor: &'a dyn Monitor,
@@ -33,6 +35,14 @@ impl<'a> Budget<'a> {
         let refusal = problem.afford(metric, f64::INFINITY).err();
         self.limit = refusal.map(|refusal| (problem.budget(metric), refusal));
         (self.spent, self.planned) = (0.0, 0.0);
+    }
+
+    /// [`Budget::begin`], for rows that no other method can give.
+    pub fn begin_as_last_resort(&mut self, problem: &Problem, metric: Metric) {
+        self.begin(problem, metric);
+        if let (Some((work, _)), Effort::Ordinary) = (&mut self.limit, problem.effort()) {
+            *work *= LAST_RESORT;
+        }
     }
 
     /// Restarts the count, with a limit of `work` and the `refusal` to give beyond it.

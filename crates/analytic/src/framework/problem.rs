@@ -199,7 +199,7 @@ impl Problem<'_> {
             None => false,
             // Listed levels serve both sojourns and waits.
             Some(Argument::Probability) => self.measure.quantiles.is_some(),
-            Some(_) => true,
+            Some(_) => !self.measure.points(metric).is_empty(),
         };
         self.is_named() || has_points || self.feeds_any(metric, listed)
     }

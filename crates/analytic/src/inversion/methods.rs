@@ -10,10 +10,10 @@ use super::lattice::Size;
 use super::sharing::Sharing;
 use super::variance::Variances;
 use super::waiting::Waiting;
-use crate::chain::budget::Budget;
+
 use crate::classical::priority::levels;
 use crate::classical::ps;
-use crate::framework::{Effort, Findings, Method, Outcome, Problem, Value, Whose};
+use crate::framework::{Findings, Method, Outcome, Problem, Value, Whose};
 
 pub(crate) const SHARING: Method = Method::truth(
     "ps-inversion",
@@ -39,18 +39,6 @@ const SHORTFALL: &str = "An inversion resolves no tail below about 1e-8 / (1 - l
 const QUANTILE_OCTAVES: f64 = 3.0;
 /// No inversion improves a tail whose bounds are closer than this.
 const RESOLUTION: f64 = 1e-12;
-
-/// No later method gives these rows, so `solve` spends this multiple of the usual work on them.
-const LAST_RESORT: f64 = 5.0;
-
-fn begin(budget: &mut Budget, problem: &Problem, metric: Metric) {
-    match problem.afford(metric, f64::INFINITY) {
-        Err(refusal) if problem.effort() == Effort::Ordinary => {
-            budget.restart_within(LAST_RESORT * problem.budget(metric), refusal);
-        }
-        _ => budget.begin(problem, metric),
-    }
-}
 
 /// Those of `wanted` that are still open, and whose budget covers a first look at the sizes.
 fn affordable(problem: &Problem, found: &mut Findings, wanted: &[Metric]) -> Outcome<Vec<Metric>> {
@@ -87,7 +75,7 @@ fn sharing(problem: &Problem, found: &mut Findings) -> Outcome {
     if !metrics.is_empty() {
         let mut variances = Variances::new(system, problem.precision(), problem.monitor);
         for metric in metrics {
-            begin(variances.budget(), problem, metric);
+            variances.budget().begin_as_last_resort(problem, metric);
             let part = match metric {
                 VarSojourn => report_variances(problem, found, &mut variances, &classes),
                 _ => problem.points(metric).into_iter().try_for_each(|size| {
@@ -153,7 +141,7 @@ fn report(
     metric: Metric,
 ) -> Outcome {
     let system = problem.system;
-    begin(&mut curves.budget, problem, metric);
+    curves.budget.begin_as_last_resort(problem, metric);
     curves.plan(if metric.is_quantile() { QUANTILE_OCTAVES } else { 1.0 })?;
     let mut by_curve = BTreeMap::<usize, (f64, Vec<Whose>)>::new();
     for (index, (class, &curve)) in system.classes.iter().zip(curve_of).enumerate() {

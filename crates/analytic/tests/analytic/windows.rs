@@ -98,3 +98,15 @@ fn the_backward_equations_agree_with_the_linear_solves() {
         }
     }
 }
+
+#[test]
+fn a_long_horizon_is_skipped_unless_its_means_are_asked_for() {
+    let scenario = parsed(json!({
+        "policy": "fcfs",
+        "class": [{ "name": "a", "arrival_rate": 0.5, "size": { "dist": "exponential", "mean": 1 } }],
+        "run": { "horizon": 1e8 },
+    }));
+    let skipped = solve_with(&scenario, |_| {}).skipped.unwrap();
+    let forward = skipped.iter().find(|it| it.method == "forward-equations").unwrap();
+    assert!(forward.reason.contains("`mean_sojourn` would be slow"), "{forward:?}");
+}

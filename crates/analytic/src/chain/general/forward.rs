@@ -58,7 +58,7 @@ fn apply(problem: &Problem, found: &mut Findings) -> Outcome {
         MEANS.into_iter().chain([VarWait, VarSojourn]).filter(|&it| problem.is_relevant(it));
     let Some(&payer) = problem.by_budget(relevant).first() else { return Ok(()) };
     let mut budget = Budget::new(problem.monitor);
-    budget.begin(problem, payer);
+    budget.begin_as_last_resort(problem, payer);
     let whole = [(0.0, span)];
     let windows = if problem.windows.is_empty() { &whole[..] } else { problem.windows };
     // One pass finds the edge, or several the periodic limit, and one more is reported.
