@@ -18,6 +18,7 @@ pub(super) enum Doubt {
     FewCycles,
     FewJobs,
     RareSizes,
+    RareArrivals,
     RareEvents,
     FewTailSamples,
     NoSamples,
@@ -60,6 +61,7 @@ impl Doubt {
             Self::FewCycles => "few-cycles",
             Self::FewJobs => "few-jobs",
             Self::RareSizes => "rare-sizes",
+            Self::RareArrivals => "rare-arrivals",
             Self::RareEvents => "rare-events",
             Self::FewTailSamples => "few-tail-samples",
             Self::NoSamples | Self::NoArrivals => "no-samples",
@@ -71,7 +73,7 @@ impl Doubt {
     pub fn depends_on_sample(self) -> bool {
         use Doubt::*;
         match self {
-            FewJobs | RareSizes | RareEvents | FewTailSamples | NoSamples => true,
+            FewJobs | RareSizes | RareArrivals | RareEvents | FewTailSamples | NoSamples => true,
             InfiniteMean | InfiniteSlowdown | NoThroughput | Unstable | NoSteadyState
             | InfiniteVariance | FewCycles | NoArrivals | NotMeasured => false,
         }
@@ -113,6 +115,11 @@ impl Doubt {
             Self::RareSizes => format!(
                 "{distrust}: much of the answer comes from jobs that a run this long seldom meets. \
                  Raise `jobs` tenfold or more, or use `fairq solve` where a formula applies."
+            ),
+            Self::RareArrivals => format!(
+                "{distrust}: much of the answer comes from bursts, batches or gaps that a run this \
+                 long seldom meets. Raise `jobs` tenfold or more, or use `fairq solve` where a \
+                 formula applies."
             ),
             Self::RareEvents => format!(
                 "{distrust}: they rest on delays or waits that the run met seldom or never. \

@@ -74,6 +74,7 @@ fn distrust(doubt: &Doubt, evidence: &Evidence, least: u64) -> String {
         }
         "few-tail-samples" => "the event is too rare",
         "rare-sizes" => "it depends on sizes that are too rare",
+        "rare-arrivals" => "it depends on bursts, batches or gaps that are too rare",
         "rare-events" => "it depends on delays or waits that are too rare",
         _ => "too few jobs contribute to it",
     };

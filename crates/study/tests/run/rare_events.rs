@@ -215,3 +215,46 @@ fn an_infinite_row_is_a_note_unless_a_precision_was_asked_of_it() {
         Severity::Doubt
     );
 }
+
+#[test]
+fn the_favoured_classes_of_a_busy_pool_are_trusted_with_lognormal_sizes() {
+    let tenants = [("a", 30.0, 60.0, 0.04), ("b", 10.0, 25.0, 0.08), ("c", 1.0, 12.0, 0.2)];
+    let classes = tenants.map(|(name, weight, rate, mean)| {
+        poisson(name, weight, rate, json!({ "dist": "lognormal", "mean": mean, "scv": 1 }))
+    });
+    for load in [0.85, 0.9] {
+        let file = json!({ "policy": "wfq", "servers": 8, "load": load, "class": classes,
+                           "run": { "jobs": 2e6 } });
+        let results = &runs(file, 1)[0];
+        for class in ["a", "b"] {
+            assert_eq!(row(results, class, SojournQuantile, Some(0.99)).warning, None, "{load}");
+            assert_eq!(row(results, class, MeanSojourn, None).warning, None, "{load}");
+        }
+    }
+}
+
+/// A run meets such a job once in ten, and it holds a server for a fifth of the run's time. The wait
+/// is then 25 times as long at the light load, and 9 times at the heavy one.
+#[test]
+fn a_rare_long_job_that_does_not_overload_a_pool_is_still_warned_of() {
+    for (servers, rate) in [(2, 0.2), (8, 6.8)] {
+        let time = 3e5 / rate;
+        let classes = [
+            poisson("a", 1.0, rate, exponential(1.0)),
+            poisson("b", 1.0, 0.1 / time, deterministic(0.2 * time)),
+        ];
+        let file = json!({ "policy": "fcfs", "servers": servers, "class": classes,
+                           "run": { "jobs": 3e5 } });
+        assert!(row(&runs(file, 1)[0], "a", MeanWait, None).warning.is_some(), "{servers}");
+    }
+}
+
+#[test]
+fn a_doubt_that_comes_from_the_arrivals_does_not_blame_the_sizes() {
+    let gap = json!({ "dist": "hyperexponential", "probs": [0.99998, 2e-5], "means": [2, 2e3] });
+    let class = json!({ "name": "a", "interarrival": gap, "size": exponential(1.0) });
+    let file =
+        json!({ "policy": "fcfs", "max_present": 5, "class": [class], "run": { "jobs": 2e5 } });
+    let warning = row(&runs(file, 1)[0], "a", Throughput, None).warning.clone();
+    assert_eq!(warning.as_deref(), Some("rare-arrivals"));
+}

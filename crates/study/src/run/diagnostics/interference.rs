@@ -8,6 +8,9 @@ const LEAST_SPARE: f64 = 0.05;
 /// A slowdown of this much is no rare event, so weights this close cannot hide one.
 const NEAR_WEIGHTS: f64 = 30.0;
 
+/// With more classes, no weight is taken to protect one. Each would have to be compared with all.
+const MOST_COMPARED: usize = 256;
+
 /// Whether the queue must do all the work that is offered to it, at a load below 1.
 pub(super) fn is_lossless(queue: &Queue) -> bool {
     !queue.lists(Metric::Throughput) && queue.horizon().is_none() && queue.load() < 1.0
@@ -20,10 +23,20 @@ pub(super) struct Effect {
     pub stretch: f64,
     /// This many such jobs at once stop the class, or overload it. Infinite if no number does.
     pub blockers: f64,
+    /// On a pool that does all the work offered: the fraction of it that the class can do without.
+    pub spare: Option<f64>,
 }
 
 impl Effect {
-    pub const BLOCKING: Self = Self { stretch: 0.0, blockers: 1.0 };
+    pub const BLOCKING: Self = Self::blocking(1.0);
+
+    const fn blocking(blockers: f64) -> Self {
+        Self { stretch: 0.0, blockers, spare: None }
+    }
+
+    fn sharing(stretch: f64) -> Self {
+        Self { stretch, blockers: f64::INFINITY, spare: None }
+    }
 }
 
 /// How a class is exposed to long jobs.
@@ -44,10 +57,9 @@ pub(super) enum Interference {
     Level { weight: f64, shares: bool },
     /// A long job stops the jobs that it finds, and none that come later.
     Displaced,
-    /// A long job takes one of several servers, whatever the policy.
+    /// A long job takes one of several servers, whatever its weight.
     Pooled {
-        stretch: f64,
-        blockers: f64,
+        effect: Effect,
         /// This many of its own long jobs fill its places.
         own_blockers: f64,
     },
@@ -59,6 +71,29 @@ pub(super) fn places(queue: &Queue, class: usize) -> f64 {
         // Such a class has the claim of one job, however many it has.
         None if queue.discipline().kind() == PolicyKind::GroupPs => 1.0,
         limit => limit.map_or(f64::INFINITY, |limit| limit as f64),
+    }
+}
+
+/// The load that a pool must carry for `class` to keep up, while every other class takes all that the
+/// policy lets it.
+fn load_to_keep_up(queue: &Queue, class: usize) -> f64 {
+    use PolicyKind::*;
+    let classes = 0..queue.classes().len();
+    match queue.discipline().kind() {
+        _ if classes.len() > MOST_COMPARED || !queue.classes()[class].arrives() => queue.load(),
+        Priority | PreemptivePriority | PreemptiveResume => {
+            let ahead = classes.filter(|&other| queue.weight(other) >= queue.weight(class));
+            ahead.map(|other| queue.class_load(other)).sum()
+        }
+        // Backlogged classes start jobs in proportion to their weights.
+        Wfq => {
+            let claim = |it: usize| queue.weight(it) * queue.classes()[it].size.mean();
+            let for_each_claim = queue.class_load(class) / claim(class);
+            classes.map(|other| queue.class_load(other).min(for_each_claim * claim(other))).sum()
+        }
+        // Some of these protect a class too, but not from an old backlog or at every setting.
+        Dps | Ps | Lps | Gps | Mps | GroupPs | Dros | Ros | Mros | Pgps | Drr | Fcfs | Lcfs
+        | LcfsPreemptive | Sjf | Srpt | Las | Rank => queue.load(),
     }
 }
 
@@ -75,6 +110,23 @@ impl Interference {
         let all_claims: f64 = arriving.clone().map(claim).sum();
         let top = arriving.map(|class| queue.weight(class)).fold(0.0, f64::max);
         let is_lossless = is_lossless(queue);
+        let on_pool = |class| {
+            // A queue feels the loss of a server in proportion to its spare servers.
+            let spare_servers = servers * spare.max(LEAST_SPARE);
+            let blocking = match facts.map(|facts| facts.waiting) {
+                // Its jobs always have a share, and one that is not far below the others'.
+                Some(Waiting::Never) if NEAR_WEIGHTS * queue.weight(class) >= top => {
+                    Effect::blocking(f64::INFINITY)
+                }
+                _ if !is_lossless => Effect::blocking(servers),
+                None => Effect::blocking(spare_servers.ceil()),
+                Some(_) => {
+                    let spare = spare.max(1.0 - load_to_keep_up(queue, class));
+                    Effect { spare: Some(spare), ..Effect::blocking((servers * spare).ceil()) }
+                }
+            };
+            Effect { stretch: spare_servers.recip().min(1.0), ..blocking }
+        };
         let of = |class| {
             let (weight, load) = (queue.weight(class), queue.class_load(class));
             let shared = |overloading_weight, own_blockers| Self::Shared {
@@ -90,14 +142,7 @@ impl Interference {
             };
             match policy {
                 _ if servers > 1.0 => Self::Pooled {
-                    // A queue feels the loss of a server in proportion to its spare servers.
-                    stretch: (1.0 / (servers * spare.max(LEAST_SPARE))).min(1.0),
-                    blockers: match facts.map(|facts| facts.waiting) {
-                        // Its jobs always have a share, and one that is not far below the others'.
-                        Some(Waiting::Never) if NEAR_WEIGHTS * weight >= top => f64::INFINITY,
-                        _ if is_lossless => (servers * spare.max(LEAST_SPARE)).ceil(),
-                        _ => servers,
-                    },
+                    effect: on_pool(class),
                     own_blockers: match facts.map(|facts| facts.waiting) {
                         Some(Waiting::AtLimit) => queue
                             .schedule()
@@ -130,18 +175,19 @@ impl Interference {
 
     /// The effect of a long job that has this weight.
     pub fn effect(self, long_job_weight: f64) -> Effect {
-        let sharing = |stretch| Effect { stretch, blockers: f64::INFINITY };
+        let sharing = Effect::sharing;
         match self {
             Self::Blocked => Effect::BLOCKING,
             Self::Shared { weight, overloading_weight, .. } => Effect {
                 stretch: long_job_weight / weight,
                 blockers: (overloading_weight / long_job_weight).ceil().max(1.0),
+                spare: None,
             },
             Self::Level { weight, .. } if long_job_weight < weight => sharing(0.0),
             Self::Level { weight, shares: true } if long_job_weight == weight => sharing(1.0),
             Self::Level { .. } => Effect::BLOCKING,
             Self::Displaced => sharing(1.0),
-            Self::Pooled { stretch, blockers, .. } => Effect { stretch, blockers },
+            Self::Pooled { effect, .. } => effect,
         }
     }
 
@@ -153,7 +199,7 @@ impl Interference {
             }
             Self::Blocked | Self::Level { .. } | Self::Displaced => f64::INFINITY,
         };
-        Effect { stretch: 0.0, blockers }
+        Effect::blocking(blockers)
     }
 
     /// What a surge of many jobs of another class, of this weight, does to a class of `own_weight`.
@@ -173,7 +219,7 @@ impl Interference {
             Dps | Ps | Lps | Dros | Ros | Fcfs | Srpt | Las | Lcfs | LcfsPreemptive | Sjf
             | Rank => None,
         };
-        stretch.map_or(Effect::BLOCKING, |stretch| Effect { stretch, blockers: f64::INFINITY })
+        stretch.map_or(Effect::BLOCKING, Effect::sharing)
     }
 
     /// Whether one long job of some class, of at most this weight, can stop the class.

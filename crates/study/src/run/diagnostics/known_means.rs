@@ -10,6 +10,8 @@ use fairq_model::{Class, Queue};
 use fairq_sim::{Sums, Tally};
 use fairq_stats::{Design, student_quantile};
 
+use crate::run::doubt::Doubt;
+
 /// A sound run fails one comparison with this chance.
 const FALSE_ALARM: f64 = 1e-6;
 /// The ends of a replication can add or lose this many arrivals of a periodic class, and that is
@@ -29,9 +31,9 @@ impl<'a> KnownMeans<'a> {
         Self { queue, tallies, design: Design::plain(tallies.len()), quantile }
     }
 
-    /// Whether the work that `classes` brought is too far from its mean to be chance: either for the
-    /// jobs that came, or for the time covered.
-    pub fn misses_work(&self, classes: Range<usize>) -> bool {
+    /// A doubt if the work that `classes` brought is too far from its mean to be chance: either for
+    /// the jobs that came, or for the time covered.
+    pub fn missed_work(&self, classes: Range<usize>) -> Option<Doubt> {
         let service = |class: &Class| class.size.mean() / self.queue.lone_speed();
         let by_jobs = |class: &Class, sums: &Sums, _| {
             [sums.offered - sums.arrivals * service(class), 1e-6 * sums.offered]
@@ -41,7 +43,8 @@ impl<'a> KnownMeans<'a> {
                 if class.is_closed() { 0.0 } else { sums.arrivals - time * class.arrival_rate() };
             [excess, EDGE_JOBS + 1e-6 * sums.arrivals].map(|jobs| jobs * service(class))
         };
-        self.is_not_zero(classes.clone(), by_jobs) || self.is_not_zero(classes, by_time)
+        let of_sizes = self.is_not_zero(classes.clone(), by_jobs).then_some(Doubt::RareSizes);
+        of_sizes.or_else(|| self.is_not_zero(classes, by_time).then_some(Doubt::RareArrivals))
     }
 
     /// Whether the backlog of `classes` grew while they were measured, as it does not in a steady state.

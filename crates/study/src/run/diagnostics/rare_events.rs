@@ -5,6 +5,8 @@
 //! batch or a burst does the same. A long gap between arrivals lowers the load. Each effect is right to
 //! a small factor, which is enough: rare events matter when they are orders of magnitude larger.
 
+use std::f64::consts::E;
+
 use fairq_model::math::square;
 use fairq_model::{Argument, Metric, PolicyFacts, Queue, Waiting};
 
@@ -14,6 +16,7 @@ use super::sources::Sources;
 use super::truncation::{Event, Events};
 use crate::run::Quantity;
 use crate::run::answer::TailPoint;
+use crate::run::doubt::Doubt;
 
 /// A class, as the run found it.
 #[derive(Debug, Clone, Copy)]
@@ -83,67 +86,93 @@ struct Spell {
 
 impl Sensitivity<'_> {
     pub fn events(&self, sources: &Sources) -> Events {
+        Events::new([self.of_sizes(sources), self.of_arrivals(sources)].concat())
+    }
+
+    /// What a run misses more of: rare sizes, or rare batches, bursts and gaps.
+    pub fn main_doubt(&self, sources: &Sources) -> Doubt {
+        let bias = |events| Events::new(events).truncation(1.0).bias;
+        match bias(self.of_arrivals(sources)) > bias(self.of_sizes(sources)) {
+            true => Doubt::RareArrivals,
+            false => Doubt::RareSizes,
+        }
+    }
+
+    /// Events that come at `rate`, and are felt with this chance.
+    fn event(&self, rate: f64, (chance, effect): (f64, f64)) -> Event {
+        Event { count: rate * chance * self.intensity * self.time, effect }
+    }
+
+    fn of_sizes(&self, sources: &Sources) -> Vec<Event> {
         let mut events = Vec::new();
-        let mut add = |rate: f64, effect| {
-            events.push(Event { count: rate * self.intensity * self.time, effect })
-        };
-        let spare = 1.0 - self.load;
-        let level = self.tail.map_or(self.value, |tail| tail.probability);
+        let mut add = |rate, felt| events.push(self.event(rate, felt));
         for (class, victim) in self.quantity.classes(self.queue).zip(self.victims) {
             for cell in &sources.sizes[class] {
-                add(cell.rate, self.of_own_size(victim, cell.value));
+                add(cell.rate, (1.0, self.of_own_size(victim, cell.value)));
                 if let Some(interference) = victim.interference {
-                    let (chance, effect) =
-                        self.of_long_pair(sources, interference, victim, cell.value);
-                    add(cell.rate * chance, effect);
-                    let blocking = self.blocking(victim, interference.own_effect(), cell.value);
-                    let (chance, effect) = self.of_spells([(victim, blocking)].into_iter());
-                    add(cell.rate * chance, effect);
+                    add(cell.rate, self.of_long_pair(sources, interference, victim, cell.value));
+                    let own = self.blocking(sources, victim, interference.own_effect(), cell.value);
+                    add(cell.rate, self.of_spells([(victim, own)].into_iter()));
                 }
-            }
-            for cell in sources.surges[class].iter().filter(|_| victim.interference.is_some()) {
-                let spell = self.blocking(victim, Effect::BLOCKING, cell.value);
-                let (chance, effect) = self.of_spells([(victim, spell)].into_iter());
-                add(cell.rate * chance, effect);
             }
             if self.quantity.metric == Metric::MeanSlowdown {
                 for small in small_cells(&self.queue.service_time(class), victim.rate) {
                     for &(weight, other) in &sources.all_sizes {
                         let found = self.of_small_size(victim, small.value, weight, other);
-                        found.into_iter().for_each(|(chance, it)| add(small.rate * chance, it));
+                        found.into_iter().for_each(|felt| add(small.rate, felt));
                     }
                 }
             }
+        }
+        for &(weight, cell) in &sources.all_sizes {
+            let effect = |_: &Victim, exposed: Interference| exposed.effect(f64::from_bits(weight));
+            events.extend(self.of_disturbance(sources, cell, effect));
+        }
+        events
+    }
+
+    fn of_arrivals(&self, sources: &Sources) -> Vec<Event> {
+        let mut events = Vec::new();
+        let mut add = |rate, felt| events.push(self.event(rate, felt));
+        let level = self.tail.map_or(self.value, |tail| tail.probability);
+        for (class, victim) in self.quantity.classes(self.queue).zip(self.victims) {
+            for cell in sources.surges[class].iter().filter(|_| victim.interference.is_some()) {
+                let spell = self.blocking(sources, victim, Effect::BLOCKING, cell.value);
+                add(cell.rate, self.of_spells([(victim, spell)].into_iter()));
+            }
             if self.quantity.metric.is_time_average() {
                 for cell in &sources.gaps[class] {
-                    add(cell.rate, level * victim.rate / self.pooled.rate * cell.value / self.time);
+                    let share = victim.rate / self.pooled.rate;
+                    add(cell.rate, (1.0, level * share * cell.value / self.time));
                 }
             }
         }
-        let jobs = sources.all_sizes.iter().map(|it| (it, false));
-        for (&(weight, cell), is_surge) in
-            jobs.chain(sources.all_surges.iter().map(|it| (it, true)))
-        {
-            for spell in [Self::blocking, Self::sharing] {
-                let spells = self.victims.iter().filter_map(|victim| {
-                    let (interference, weight) =
-                        (self.interference(victim)?, f64::from_bits(weight));
-                    let effect = match is_surge {
-                        true => {
-                            Interference::of_surge(self.queue, self.facts, weight, victim.weight)
-                        }
-                        false => interference.effect(weight),
-                    };
-                    Some((victim, spell(self, victim, effect, cell.value)))
-                });
-                let (chance, effect) = self.of_spells(spells);
-                add(cell.rate * chance, effect);
-            }
-        }
         for (_, cell) in &sources.all_gaps {
-            add(cell.rate, level * cell.value / spare / self.time);
+            add(cell.rate, (1.0, level * cell.value / (1.0 - self.load) / self.time));
         }
-        Events::new(events)
+        for &(weight, cell) in &sources.all_surges {
+            let effect = |victim: &Victim, _| {
+                let weight = f64::from_bits(weight);
+                Interference::of_surge(self.queue, self.facts, weight, victim.weight)
+            };
+            events.extend(self.of_disturbance(sources, cell, effect));
+        }
+        events
+    }
+
+    /// The events in which the long jobs or the surges of `cell` stop the victims, and slow them.
+    fn of_disturbance(
+        &self,
+        sources: &Sources,
+        cell: Cell,
+        effect: impl Fn(&Victim, Interference) -> Effect,
+    ) -> [Event; 2] {
+        let exposed = self.victims.iter();
+        let exposed = exposed.filter_map(|it| Some((it, effect(it, self.interference(it)?))));
+        let blocking = |(victim, it)| (victim, self.blocking(sources, victim, it, cell.value));
+        let sharing = |(victim, it)| (victim, self.sharing(victim, it, cell.value));
+        [self.of_spells(exposed.clone().map(blocking)), self.of_spells(exposed.map(sharing))]
+            .map(|felt| self.event(cell.rate, felt))
     }
 
     /// How far the estimate moves if one job is delayed by `delay`.
@@ -174,35 +203,70 @@ impl Sensitivity<'_> {
         }
     }
 
-    /// How long a job of this size is felt: for the busy period that it starts.
-    fn duration(&self, victim: &Victim, size: f64) -> f64 {
+    /// How long this much work is felt: until the `spare` capacity has made up for it.
+    fn duration(&self, victim: &Victim, work: f64, spare: f64) -> f64 {
         let is_safe_once_started = self.facts.is_some_and(PolicyFacts::is_non_preemptive);
         let overlap = if is_safe_once_started { 0.0 } else { self.usual_time(victim) };
-        size / (1.0 - self.load) + overlap
+        work / spare + overlap
     }
 
     /// The spell in which a job of this size helps to stop the class, and the chance of that.
-    fn blocking(&self, victim: &Victim, effect: Effect, size: f64) -> Option<(f64, Spell)> {
-        // Each further long job is present with a chance of at most the load, and the spell ends
-        // when the first of them leaves.
-        let chance = libm::pow(self.load, effect.blockers - 1.0);
-        let size = size / effect.blockers;
-        let delay = (size / 2.0).min(victim.longest_delay);
-        let spell = Spell { duration: self.duration(victim, size), delay, reach: 1.0 };
-        effect.blockers.is_finite().then_some((chance, spell))
+    fn blocking(
+        &self,
+        sources: &Sources,
+        victim: &Victim,
+        effect: Effect,
+        size: f64,
+    ) -> Option<(f64, Spell)> {
+        // The spell ends when the first of the long jobs leaves.
+        let (span, others) = (size / effect.blockers, effect.blockers - 1.0);
+        // `each` bounds the chance that one more long job is present.
+        let (each, duration) = match effect.spare {
+            None => (self.load, self.duration(victim, span, 1.0 - self.load)),
+            Some(spare) => {
+                let pool = self.queue.station().pool();
+                let full_speed = pool.full_speed() / pool.speed(1);
+                // Their number is about Poisson, with a mean a. By Chernoff's bound it reaches n
+                // with a chance of at most (e a / n)^n.
+                let mean = sources.load_of_longer(span) * pool.servers() as f64 / full_speed;
+                (self.load.min(E * mean / others), self.duration(victim, size, full_speed * spare))
+            }
+        };
+        let spell = Spell { duration, delay: (span / 2.0).min(victim.longest_delay), reach: 1.0 };
+        effect.blockers.is_finite().then(|| (libm::pow(each, others), spell))
+    }
+
+    /// How much longer the class takes, as a multiple of its usual time, with one server fewer.
+    ///
+    /// By Erlang's delay formula, a wait becomes about 1 / load times as likely, and it lasts in
+    /// inverse proportion to the spare servers. Where none would be left, the class is blocked.
+    fn stretch_on_pool(&self, victim: &Victim, spare: f64) -> f64 {
+        let spare = spare * self.queue.station().pool().servers() as f64;
+        let usual = self.usual_time(victim);
+        let queueing = (usual.min(victim.sojourn) - victim.service).max(victim.wait);
+        match spare > 1.0 && queueing > 0.0 && usual > 0.0 {
+            true => (spare / (spare - 1.0) / self.load - 1.0) * queueing / usual,
+            false => 0.0,
+        }
     }
 
     /// The spell in which a job of this size takes a share of the server from the class.
     fn sharing(&self, victim: &Victim, effect: Effect, size: f64) -> Option<(f64, Spell)> {
-        let (usual, reach) = (self.usual_time(victim), effect.stretch / (1.0 + effect.stretch));
-        let delay = (effect.stretch * usual).min(size / 2.0);
+        let on_pool = effect.spare.map_or(0.0, |spare| self.stretch_on_pool(victim, spare));
+        let (usual, stretch) = (self.usual_time(victim), effect.stretch.max(on_pool));
+        let (delay, reach) = ((stretch * usual).min(size / 2.0), stretch / (1.0 + stretch));
         let spell = match victim.interference {
             Some(Interference::Displaced) => {
                 Spell { duration: usual, delay: size / (1.0 - self.load), reach: 1.0 }
             }
-            // It holds its server for its own service time, and no longer.
-            Some(Interference::Pooled { .. }) => Spell { duration: size + usual, delay, reach },
-            _ => Spell { duration: self.duration(victim, size), delay, reach },
+            // It holds its server for its own service time. If that overloads the pool, all servers
+            // stay busy until the backlog has gone.
+            Some(Interference::Pooled { .. }) => {
+                let spare = self.queue.station().pool().servers() as f64 * (1.0 - self.load);
+                let busy = if effect.spare.is_some() { size / spare.min(1.0) } else { size };
+                Spell { duration: busy + usual, delay, reach }
+            }
+            _ => Spell { duration: self.duration(victim, size, 1.0 - self.load), delay, reach },
         };
         (effect.stretch > 0.0).then_some((1.0, spell))
     }

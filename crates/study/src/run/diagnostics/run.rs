@@ -74,7 +74,8 @@ pub(in crate::run) struct RunDiagnostics<'a> {
 
 #[derive(Clone, Copy)]
 struct Findings {
-    misses_work: bool,
+    /// Why the work that arrived is too far from its mean, if it is.
+    missed_work: Option<Doubt>,
     is_unfinished: bool,
     /// The relaxation time of the number present, in jobs; 0 where the model gives it.
     relaxation: f64,
@@ -168,7 +169,7 @@ impl<'a> RunDiagnostics<'a> {
             .or_else(|| self.few_tail_samples(quantity, answer))
             .or_else(|| self.few_offsets(quantity))
             .or_else(|| self.few_events(&sensitivity, answer))
-            .or_else(|| self.rare_sizes(&sensitivity, answer))
+            .or_else(|| self.truncation(&sensitivity, answer))
             .or_else(|| self.missed_means(quantity))
     }
 
@@ -197,7 +198,11 @@ impl<'a> RunDiagnostics<'a> {
             let must_balance = !is_window && self.queue.horizon().is_none();
             Findings {
                 // A window's share of a schedule's arrivals is not that of its time.
-                misses_work: !is_window && self.known_means.misses_work(classes.clone()),
+                missed_work: if is_window {
+                    None
+                } else {
+                    self.known_means.missed_work(classes.clone())
+                },
                 is_unfinished: has_steady_backlog
                     && (tallies.iter().any(is_cut_short)
                         || (must_balance && self.known_means.has_growth(classes))),
@@ -314,7 +319,7 @@ impl<'a> RunDiagnostics<'a> {
     }
 
     /// The first guard.
-    fn rare_sizes(&self, sensitivity: &Sensitivity, answer: &Answer) -> Option<Shortage> {
+    fn truncation(&self, sensitivity: &Sensitivity, answer: &Answer) -> Option<Shortage> {
         // On a pool it has room for what the run did not see, and no long job can raise it past 1.
         if sensitivity.quantity.metric == Metric::Utilisation && self.load == MOST_LOAD {
             return None;
@@ -335,15 +340,14 @@ impl<'a> RunDiagnostics<'a> {
         } else {
             2.0
         };
-        Some(Shortage { doubt: Doubt::RareSizes, growth })
+        Some(Shortage { doubt: sensitivity.main_doubt(self.sources()), growth })
     }
 
     /// The third guard.
     fn missed_means(&self, quantity: Quantity) -> Option<Shortage> {
         // The utilisation is such a mean itself, and a test of it must be able to fail.
-        (quantity.metric != Metric::Utilisation
-            && (self.findings(quantity.class).misses_work || self.findings(None).misses_work))
-            .then_some(Shortage::of_unknown_size(Doubt::RareSizes))
+        let missed = self.findings(quantity.class).missed_work.or(self.findings(None).missed_work);
+        missed.filter(|_| quantity.metric != Metric::Utilisation).map(Shortage::of_unknown_size)
     }
 
     /// Why control variates cannot be used, if they cannot.

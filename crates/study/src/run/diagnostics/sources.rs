@@ -22,6 +22,8 @@ pub(super) struct Sources {
     pub all_surges: Vec<(u64, Cell)>,
     /// The work that the gaps of all classes withhold or add.
     pub all_gaps: Vec<((), Cell)>,
+    /// Service times from the longest down, each with the [`Sources::load_of_longer`].
+    longer: Vec<(f64, f64)>,
 }
 
 impl Sources {
@@ -49,6 +51,7 @@ impl Sources {
         let (all_sizes, all_surges) = (by_weight(&sizes), by_weight(&surges));
         Self {
             all_gaps: merged(by_class(&gaps).map(work)),
+            longer: longer(queue, &sizes),
             all_sizes,
             all_surges,
             sizes,
@@ -56,6 +59,36 @@ impl Sources {
             surges,
         }
     }
+
+    /// The mean number of servers that jobs of at least this service time hold, at the peak of their
+    /// arrivals. It is infinite if they can bunch more than Poisson arrivals at some known rate.
+    pub fn load_of_longer(&self, service: f64) -> f64 {
+        let count = self.longer.partition_point(|it| it.0 >= service);
+        self.longer[..count].last().map_or(0.0, |it| it.1)
+    }
+}
+
+fn longer(queue: &Queue, sizes: &[Vec<Cell>]) -> Vec<(f64, f64)> {
+    let peak = |class: &Class| match class.arrivals.kind() {
+        _ if class.has_batches() => f64::INFINITY,
+        ArrivalKind::Poisson => 1.0,
+        ArrivalKind::Markovian(process) => {
+            let rates = (0..process.stationary().len()).map(|state| process.rate_in(state));
+            rates.fold(0.0, f64::max) / process.rate()
+        }
+        ArrivalKind::Renewal(_) | ArrivalKind::Scheduled(_) | ArrivalKind::Closed(_) => {
+            f64::INFINITY
+        }
+    };
+    let peaks: Vec<f64> = queue.classes().iter().map(peak).collect();
+    let cells = by_class(sizes).filter(|(_, cell)| cell.rate * cell.value > 0.0);
+    let mut loads: Vec<_> =
+        cells.map(|(class, cell)| (cell.value, cell.rate * cell.value * peaks[class])).collect();
+    loads.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for place in 1..loads.len() {
+        loads[place].1 += loads[place - 1].1;
+    }
+    loads
 }
 
 /// A time that `deadline` hardly ever exceeds; infinite if there is none.
