@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::performance::Performance;
 use super::problem::Problem;
 use super::progress::Progress;
-use crate::replay::{replay, settings_of};
+use crate::replay::{observe, settings_of};
 use crate::{Quantity, RunError, Simulation};
 
 /// XORed into the scenario's seed, so that the search never sees the jobs of the confirmation.
@@ -109,12 +109,13 @@ impl Evaluator {
 }
 
 fn replayed(problem: &Problem, queue: Queue, progress: &Progress) -> Result<Performance> {
-    let mut nominal = measuring_only(queue, &Performance::quantities(problem));
+    let quantities = Performance::quantities(problem);
+    let mut nominal = measuring_only(queue, &quantities);
     nominal.measure.quantiles.get_or_insert_default();
     nominal.run.seed = problem.scenario.run.seed;
     let scenario = problem.trace.as_ref().expect("only a trace is replayed").served_by(nominal);
-    match replay(&scenario.trace, &settings_of(&scenario), &progress.quiet()) {
-        Ok(replay) => Ok(Performance::observed(problem, &replay.results)),
+    match observe(&scenario.trace, &settings_of(&scenario), &quantities, &progress.quiet()) {
+        Ok(rows) => Ok(Performance::new(problem, rows)),
         // At these weights, some job has no rank.
         Err(RunError::Invalid(_)) => Ok(Performance::unsteady(problem)),
         Err(RunError::Interrupted(interrupted)) => Err(interrupted.into()),

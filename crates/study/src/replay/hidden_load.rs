@@ -5,7 +5,7 @@
 //! speed, so its real backlog is no smaller. Where jobs are lost, it is the excess of offered work.
 
 use fairq_model::number::brief;
-use fairq_model::{Schedule, TraceJob, Waiting, Warning};
+use fairq_model::{TraceJob, Waiting, Warning};
 
 use super::backlog;
 use super::stretch::Stretch;
@@ -27,7 +27,7 @@ const PARTIAL_COVER: f64 = 0.9;
 const FALSE_ALARM: f64 = 0.01;
 
 /// `load` is that of the `stretch`.
-pub(super) fn warnings(stretch: &Stretch, schedule: &Schedule, load: f64) -> Vec<Warning> {
+pub(super) fn warnings(stretch: &Stretch, load: f64) -> Vec<Warning> {
     let jobs: Vec<TraceJob> = stretch.jobs().map(|(job, _)| job).collect();
     let (start, end) = match &jobs[..] {
         [first, .., last] if first.arrival < last.arrival => (first.arrival, last.arrival),
@@ -45,7 +45,7 @@ pub(super) fn warnings(stretch: &Stretch, schedule: &Schedule, load: f64) -> Vec
     };
     // A pool that slows down as it fills does better under a limit than at its full speed.
     let pool = stretch.station.pool();
-    let is_bound = pool.speed(most_served(stretch, schedule)) <= pool.full_speed();
+    let is_bound = pool.speed(most_served(stretch)) <= pool.full_speed();
     let overload = (is_bound.then(|| offered.growing_backlog()).flatten())
         .or_else(|| (!stretch.station.is_plain()).then(|| backlog::growth(stretch, start, end))?)
         .or_else(|| is_bound.then(|| offered.spell_of_overload())?);
@@ -53,7 +53,8 @@ pub(super) fn warnings(stretch: &Stretch, schedule: &Schedule, load: f64) -> Vec
 }
 
 /// The most jobs that the room and the policy's limits allow in service at once.
-fn most_served(stretch: &Stretch, schedule: &Schedule) -> u64 {
+fn most_served(stretch: &Stretch) -> u64 {
+    let schedule = stretch.schedule;
     let of_class = |class: usize| {
         let limit =
             schedule.share(class).limit.filter(|_| schedule.facts().waiting == Waiting::AtLimit);

@@ -1,6 +1,7 @@
 //! What a policy would have done with a recorded trace.
 
 mod backlog;
+mod censored;
 mod hidden_load;
 mod rows;
 mod scenario;
@@ -10,12 +11,13 @@ mod variation;
 
 use fairq_model::number::brief;
 use fairq_model::{
-    ALL, ClassOverview, Invalid, Monitor, Overview, Results, Schedule, Trace, Waiting, Warning,
+    ALL, ClassOverview, Interrupted, Invalid, Monitor, Overview, Results, Row, Trace, Waiting,
+    Warning,
 };
-use fairq_sim::{ReplayError, ReplayPlan, Served, Tally};
+use fairq_sim::{ReplayError, ReplayPlan, Replayed, Served, Tally};
 
-use crate::RunError;
 use crate::run::sample::{completed_only, zero_size_warning};
+use crate::{Quantity, RunError};
 pub use scenario::{replay_scenario, replay_scenario_by_window, settings_of};
 pub use settings::{ReplaySettings, Speed};
 use stretch::Stretch;
@@ -43,6 +45,28 @@ pub fn replay(
     settings: &ReplaySettings,
     monitor: &dyn Monitor,
 ) -> Result<Replay, RunError> {
+    let (results, replayed) = serve(trace, settings, monitor, |it| results(it, settings, monitor))?;
+    Ok(Replay { results: results?, jobs: replayed.jobs, measured: replayed.measured })
+}
+
+/// The rows of [`replay`] for `quantities` alone, which `settings` must measure. A search needs no
+/// others, and they would cost more than the replay itself.
+pub(crate) fn observe(
+    trace: &Trace,
+    settings: &ReplaySettings,
+    quantities: &[Quantity],
+    monitor: &dyn Monitor,
+) -> Result<Vec<Row>, RunError> {
+    Ok(serve(trace, settings, monitor, |it| rows::whole(it, &settings.measure, quantities))?.0)
+}
+
+/// Serves the trace, and gives what `look` finds in it.
+fn serve<T>(
+    trace: &Trace,
+    settings: &ReplaySettings,
+    monitor: &dyn Monitor,
+    look: impl FnOnce(&Stretch) -> T,
+) -> Result<(T, Replayed), RunError> {
     check(trace)?;
     settings.measure.check_for(trace.classes.len())?;
     settings.check_times()?;
@@ -64,30 +88,45 @@ pub fn replay(
     })?;
 
     let ((origin, last), is_partial) = (ends(trace), settings.is_partial());
-    let stretch =
-        Stretch { trace, replayed: &replayed, station: &station, capacity, origin, is_partial };
-    let span = settings.to.unwrap_or(last - origin) - settings.from;
-    let overview =
-        Overview::new(Some(settings.policy), capacity, classes(&stretch, &schedule, span));
+    let found = look(&Stretch {
+        trace,
+        replayed: &replayed,
+        schedule: &schedule,
+        station: &station,
+        capacity,
+        origin,
+        span: settings.to.unwrap_or(last - origin) - settings.from,
+        is_partial,
+    });
+    Ok((found, replayed))
+}
+
+fn results(
+    stretch: &Stretch,
+    settings: &ReplaySettings,
+    monitor: &dyn Monitor,
+) -> Result<Results, Interrupted> {
+    let Stretch { trace, schedule, station, capacity, span, .. } = *stretch;
+    let overview = Overview::new(Some(settings.policy), capacity, classes(stretch));
     let work: f64 = stretch.jobs().map(|(job, _)| job.size).sum();
     let load = match settings.speed {
-        Speed::Load(load) if !is_partial => Some(load * settings.traffic),
+        Speed::Load(load) if !stretch.is_partial => Some(load * settings.traffic),
         // Adding zero makes the sum of no sizes 0, and not -0.
         _ => (span > 0.0).then(|| work / stretch.full_capacity() / span + 0.0),
     };
-    let echo = settings.echo(trace, &schedule, &station, capacity);
-    let mut results = Results::new(echo, overview.at(&station), load);
-    results.jobs = Some(replayed.measured.len() as u64);
-    results.rows = rows::whole(&stretch, &settings.measure);
-    results.windows = rows::by_window(&stretch, &settings.measure, monitor)?;
+    let (echo, measure) = (settings.echo(trace, schedule, station, capacity), &settings.measure);
+    let mut results = Results::new(echo, overview.at(station), load);
+    results.jobs = Some(stretch.replayed.measured.len() as u64);
+    results.rows = rows::whole(stretch, measure, &rows::listed(stretch, measure));
+    results.windows = rows::by_window(stretch, measure, monitor)?;
     results.warnings = [
         trace.warnings.clone(),
         schedule.warnings(),
-        warnings(&stretch, &schedule, &results),
-        notes(&stretch, &schedule, settings.traffic),
+        warnings(stretch, &results),
+        notes(stretch, settings.traffic),
     ]
     .concat();
-    Ok(Replay { results, jobs: replayed.jobs, measured: replayed.measured })
+    Ok(results)
 }
 
 /// The times of the first and the last arrival.
@@ -96,8 +135,9 @@ pub(crate) fn ends(trace: &Trace) -> (f64, f64) {
     trace.jobs.iter().map(|job| job.arrival).fold((f64::MAX, f64::MIN), widen)
 }
 
-/// What each class offered in a `span` of time, whatever became of its jobs.
-fn classes(stretch: &Stretch, schedule: &Schedule, span: f64) -> Vec<ClassOverview> {
+/// What each class offered, whatever became of its jobs.
+fn classes(stretch: &Stretch) -> Vec<ClassOverview> {
+    let Stretch { schedule, span, .. } = *stretch;
     let per_time = |amount: f64| (span > 0.0).then(|| amount / span);
     let speed = stretch.lone_speed();
     let classes = stretch.trace.classes.iter().zip(&stretch.replayed.tally.classes);
@@ -148,9 +188,9 @@ pub(crate) fn check(trace: &Trace) -> Result<(), Invalid> {
     }
 }
 
-fn warnings(stretch: &Stretch, schedule: &Schedule, results: &Results) -> Vec<Warning> {
+fn warnings(stretch: &Stretch, results: &Results) -> Vec<Warning> {
     let mut warnings = match results.load {
-        Some(load) => hidden_load::warnings(stretch, schedule, load),
+        Some(load) => hidden_load::warnings(stretch, load),
         None if stretch.is_partial => {
             let message = "Measuring begins at or after the last arrival, so there is no load or \
                            arrival rate. `from` is counted from the first arrival.";
@@ -162,6 +202,7 @@ fn warnings(stretch: &Stretch, schedule: &Schedule, results: &Results) -> Vec<Wa
             vec![Warning::new("no-span", message)]
         }
     };
+    warnings.extend(censored::warning(stretch));
     if let Some(row) = results.rows.iter().find(|row| row.value.is_none()) {
         let message = format!(
             "Some rows have no value, such as {} of {}: there was no {}job of positive size to observe{}.",
@@ -180,7 +221,8 @@ fn warnings(stretch: &Stretch, schedule: &Schedule, results: &Results) -> Vec<Wa
 }
 
 /// How the results were obtained, and the settings that had no effect.
-fn notes(stretch: &Stretch, schedule: &Schedule, traffic: f64) -> Vec<Warning> {
+fn notes(stretch: &Stretch, traffic: f64) -> Vec<Warning> {
+    let schedule = stretch.schedule;
     let sped_up = (traffic != 1.0).then(|| {
         let (bursts, real) =
             if traffic > 1.0 { ("shorter", "worse") } else { ("longer", "better") };

@@ -8,8 +8,18 @@ use super::stretch::Stretch;
 use crate::Quantity;
 use crate::run::sample::Sample;
 
-pub(super) fn whole(stretch: &Stretch, measure: &Measure) -> Vec<Row> {
-    rows(stretch, &stretch.replayed.tally, &stretch.replayed.measured, measure)
+/// All that a replay reports.
+pub(super) fn listed(stretch: &Stretch, measure: &Measure) -> Vec<Quantity> {
+    let can_lose_jobs = stretch.station.can_lose_jobs();
+    let mut quantities = Quantity::every(stretch.trace.classes.len(), measure);
+    quantities.retain(|quantity| {
+        !quantity.metric.is_conditional() && quantity.metric.is_listed(can_lose_jobs, false)
+    });
+    quantities
+}
+
+pub(super) fn whole(stretch: &Stretch, measure: &Measure, quantities: &[Quantity]) -> Vec<Row> {
+    rows(stretch, &stretch.replayed.tally, &stretch.replayed.measured, measure, quantities)
 }
 
 pub(super) fn by_window(
@@ -18,29 +28,31 @@ pub(super) fn by_window(
     monitor: &dyn Monitor,
 ) -> Result<Vec<WindowRow>, Interrupted> {
     let (mut later, mut found) = (&stretch.replayed.measured[..], Vec::new());
+    let quantities = listed(stretch, measure);
     for (&ends, tally) in stretch.replayed.windows.iter().zip(&stretch.replayed.tally.windows) {
         monitor.check()?;
         let arrived;
         (arrived, later) = later.split_at(tally.jobs() as usize);
-        let rows = rows(stretch, tally, arrived, measure);
+        let rows = rows(stretch, tally, arrived, measure, &quantities);
         found.extend(rows.into_iter().map(|row| WindowRow::new(ends, row)));
     }
     Ok(found)
 }
 
 /// `arrived` has the position in the trace of each job that `tally` counts.
-fn rows(stretch: &Stretch, tally: &Tally, arrived: &[u32], measure: &Measure) -> Vec<Row> {
+fn rows(
+    stretch: &Stretch,
+    tally: &Tally,
+    arrived: &[u32],
+    measure: &Measure,
+    quantities: &[Quantity],
+) -> Vec<Row> {
     let (trace, speed) = (stretch.trace, stretch.lone_speed());
     let mut completed = vec![Vec::new(); trace.classes.len()];
     for &id in arrived {
         let (job, served) = stretch.job(id);
         completed[job.class as usize].extend((served.outcome == Outcome::Completed).then_some(id));
     }
-    let can_lose_jobs = stretch.station.can_lose_jobs();
-    let mut quantities = Quantity::every(trace.classes.len(), measure);
-    quantities.retain(|quantity| {
-        !quantity.metric.is_conditional() && quantity.metric.is_listed(can_lose_jobs, false)
-    });
     let mut rows = Vec::with_capacity(quantities.len());
     for of_class in quantities.chunk_by(|a, b| a.class == b.class) {
         let class = of_class[0].class;

@@ -1,9 +1,11 @@
 //! Serving a scenario that has a `[trace]`.
 
 use fairq_input::TraceScenario;
-use fairq_model::{ALL, Class, Limit, Monitor};
+use fairq_model::{ALL, Class, Limit, Monitor, Quiet};
 
-use super::{Replay, ReplaySettings, Speed, ends, replay, variation};
+use super::{
+    Replay, ReplaySettings, Speed, Stretch, classes, ends, replay, rows, serve, variation,
+};
 use crate::RunError;
 
 /// Serves every job of `scenario`. Its rows are observations of one period, and have no intervals:
@@ -36,18 +38,23 @@ pub fn replay_scenario_by_window(
     scenario: &TraceScenario,
     monitor: &dyn Monitor,
 ) -> Result<Replay, RunError> {
-    let mut whole = replay_scenario(scenario, monitor)?;
     let mut settings = settings_of(scenario);
-    if let (None, Some((width, end))) = (settings.measure.window, usual_window(scenario)) {
-        // With no end, a long backlog would add many windows in which nothing arrives.
-        (settings.measure.window, settings.to) = (Some(width), Some(end));
-        let windowed = replay(&scenario.trace, &settings, monitor)?.results;
-        whole.results.windows = windowed.windows;
-        for (class, other) in
-            whole.results.overview.classes.iter_mut().zip(windowed.overview.classes)
-        {
-            class.window_loads = other.window_loads;
-        }
+    let (None, Some((width, end))) = (settings.measure.window, usual_window(scenario)) else {
+        return replay_scenario(scenario, monitor);
+    };
+    // With no end, a long backlog would add many windows in which nothing arrives. The rows of the
+    // whole must follow it to its end, so they come from a replay of their own.
+    (settings.measure.window, settings.to) = (Some(width), Some(end));
+    let quiet = Quiet(monitor);
+    let look = |it: &Stretch| (rows::by_window(it, &settings.measure, &quiet), classes(it));
+    let (whole, windowed) = rayon::join(
+        || replay_scenario(scenario, monitor),
+        || serve(&scenario.trace, &settings, &quiet, look).map(|served| served.0),
+    );
+    let (mut whole, (windows, classes)) = (whole?, windowed?);
+    whole.results.windows = windows?;
+    for (class, windowed) in whole.results.overview.classes.iter_mut().zip(classes) {
+        class.window_loads = windowed.window_loads;
     }
     Ok(whole)
 }

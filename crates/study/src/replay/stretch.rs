@@ -1,6 +1,6 @@
 //! The part of a replay that is measured.
 
-use fairq_model::{Station, Trace, TraceJob};
+use fairq_model::{Schedule, Station, Trace, TraceJob};
 use fairq_sim::{Replayed, Served};
 
 /// A served trace, seen through the jobs that were measured.
@@ -8,11 +8,14 @@ pub(super) struct Stretch<'a> {
     /// As it was served, at its `traffic`.
     pub trace: &'a Trace,
     pub replayed: &'a Replayed,
+    pub schedule: &'a Schedule,
     pub station: &'a Station,
     /// That of one server.
     pub capacity: f64,
     /// The time of the trace's first arrival, whether or not that job was measured.
     pub origin: f64,
+    /// The time in which measured jobs can arrive.
+    pub span: f64,
     /// Whether the user chose it with `from` or `to`.
     pub is_partial: bool,
 }

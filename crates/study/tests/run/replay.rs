@@ -144,3 +144,22 @@ fn steady_poisson_traffic_seldom_gets_these_warnings() {
     };
     assert!((0..100).filter(is_alarmed).count() <= 6);
 }
+
+#[test]
+fn sizes_that_pile_up_at_the_timeout_are_warned_of() {
+    let replayed = |longest: f64, timeout: f64| {
+        let job = |n: u32| {
+            let size = (f64::from(n) / 4000.0).min(longest);
+            TraceJob { arrival: f64::from(10 * n), size, class: 0 }
+        };
+        let mut settings = ReplaySettings::new(Discipline::Fcfs);
+        settings.timeout = vec![("all".into(), fairq_model::Delay::fixed(timeout).unwrap())];
+        let trace = Trace::new(vec!["a".into()], (0..10_000).map(job).collect());
+        let results = replay(&trace, &settings, &Unwatched).unwrap().results;
+        let is_warned = results.warnings.iter().any(|warning| warning.code == "censored-sizes");
+        (is_warned, row(&results, "a", LossProbability, None).value.unwrap() > 0.19)
+    };
+    assert_eq!(replayed(2.0, 2.0), (true, false));
+    assert_eq!(replayed(2.0, 1.99), (false, true));
+    assert_eq!(replayed(9.0, 2.0), (false, true));
+}
