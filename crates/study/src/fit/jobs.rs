@@ -5,6 +5,8 @@ use fairq_model::{Invalid, Measure, Trace, TraceJob};
 use crate::ReplaySettings;
 use crate::replay::{check, ends};
 
+/// The quantile that the self-test compares.
+pub(super) const LEVEL: f64 = 0.99;
 /// The self-test has rows for each class, and the scenario a data file.
 const MAX_CLASSES: usize = 200;
 
@@ -49,7 +51,7 @@ pub(super) fn measured(
     let mut recorded = settings.clone();
     (recorded.traffic, recorded.from, recorded.to) = (1.0, 0.0, None);
     recorded.measure = Measure::default();
-    recorded.measure.quantiles = Some(vec![super::self_test::LEVEL]);
+    recorded.measure.quantiles = Some(vec![LEVEL]);
     Ok((cut, recorded))
 }
 

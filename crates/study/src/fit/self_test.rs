@@ -12,13 +12,11 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::arrivals::Process;
-use super::jobs::Jobs;
+use super::jobs::{Jobs, LEVEL};
 use super::sizes::Sizes;
 use super::{ArrivalModel, FitOptions, SizeLaw, written};
 use crate::{ReplaySettings, RunError, Simulation, Speed, replay};
 
-/// The quantile that is compared.
-pub(super) const LEVEL: f64 = 0.99;
 /// A class with fewer jobs is shown, but not judged.
 pub(super) const LEAST_JOBS: usize = 100;
 
@@ -226,21 +224,23 @@ impl<'a> SelfTest<'a> {
     }
 
     pub fn run(&self, processes: &[Process], monitor: &dyn Monitor) -> Result<Outcome, RunError> {
-        let (mut model, mut comparisons) = (self.scenario(processes, |_| Value::Null), Vec::new());
-        for (place, replayed) in self.replays.iter().enumerate() {
-            let mut written = model.clone();
+        let model = self.scenario(processes, |_| Value::Null);
+        let at = |replayed: &Results, mut written: Value| {
             written["capacity"] = json!(replayed.overview.capacity);
             if is_full(replayed) || self.read(written.clone()).is_err() {
                 written["run"]["horizon"] = json!(self.jobs.span);
             }
-            // The given capacity decides whether the scenario has a horizon.
-            if place == 0 {
-                model = written.clone();
-            }
-            let mut simulation = Simulation::new(&self.model(written)?);
+            written
+        };
+        // The given capacity decides whether the scenario has a horizon.
+        let model = at(&self.replays[0], model);
+        let compare = |replayed: &Results| {
+            let mut simulation = Simulation::new(&self.model(at(replayed, model.clone()))?);
             simulation.finish(&Quiet(monitor))?;
-            comparisons.extend(self.compare(replayed, &simulation));
-        }
+            Ok(self.compare(replayed, &simulation))
+        };
+        let found: Vec<_> = self.replays.par_iter().map(compare).collect();
+        let comparisons = found.into_iter().collect::<Result<Vec<_>, RunError>>()?.concat();
         Ok(Outcome { comparisons })
     }
 

@@ -12,8 +12,15 @@ use serde_json::{Value, json};
 use super::SizeLaw;
 use super::written::rounded;
 
+/// From this many samples on, the table of an empirical law outgrows the processor's cache, and a
+/// draw from it costs as much as the rest of a job's simulation.
+const MANY_SAMPLES: usize = 10_000;
+/// Samples that agree in this many bits of the mantissa, and so to 0.8%, are then taken as one.
+const KEPT_BITS: u32 = 7;
+
 #[derive(Debug, Clone)]
 pub(super) struct Sizes {
+    /// For the self-test. Many samples are [`grouped`] in it.
     pub law: Distribution,
     form: Form,
 }
@@ -37,7 +44,7 @@ impl Sizes {
                 Ok(Self { law, form: Form::Table(table, "deterministic".into()) })
             }
             SizeLaw::Empirical => Ok(Self {
-                law: Distribution::new(Empirical::from_samples(sizes.to_vec())?)?,
+                law: Distribution::new(Empirical::from_samples(grouped(sizes))?)?,
                 form: Form::Samples(format!("sizes-{}.txt", class + 1), sizes.to_vec()),
             }),
         }
@@ -111,4 +118,29 @@ impl Sizes {
         sizes.iter().for_each(|size| _ = writeln!(text, "{size}"));
         Some((name.clone(), text))
     }
+}
+
+/// `sizes`, or if they are many, each replaced by the mean of those that are nearly equal to it.
+fn grouped(sizes: &[f64]) -> Vec<f64> {
+    let mut sizes = sizes.to_vec();
+    if sizes.len() >= MANY_SAMPLES {
+        sizes.sort_unstable_by(f64::total_cmp);
+        let group = |size: &f64| size.to_bits() >> (f64::MANTISSA_DIGITS - 1 - KEPT_BITS);
+        for near in sizes.chunk_by_mut(|a, b| group(a) == group(b)) {
+            // Summing the excess over the first leaves equal sizes exactly as they are.
+            let excess: f64 = near.iter().map(|size| size - near[0]).sum();
+            near.fill(near[0] + excess / near.len() as f64);
+        }
+    }
+    sizes
+}
+
+#[test]
+fn grouping_keeps_the_mean_and_moves_no_size_by_one_percent() {
+    let sizes: Vec<f64> = (0..50_000).map(|step| f64::from(step) * 0.013).collect();
+    let mut near = grouped(&sizes);
+    assert!(sizes.iter().zip(&near).all(|(size, near)| (size - near).abs() <= 0.008 * size));
+    assert!((near.iter().sum::<f64>() / sizes.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+    near.dedup();
+    assert!(near.len() < 2_000, "{} are left", near.len());
 }
