@@ -32,6 +32,16 @@ pub fn row(row: &Row) -> Cell {
     }
 }
 
+/// As [`row`], for a sentence. What one period showed has no interval, and three digits say enough.
+pub(crate) fn in_words(of: &Row) -> String {
+    match of.value {
+        Some(value) if of.kind == Kind::Observed && value.is_normal() => {
+            brief(format!("{value:.2e}").parse().unwrap_or(value))
+        }
+        _ => row(of).to_string(),
+    }
+}
+
 /// A number to six significant digits, or `n/a`.
 pub fn number(value: impl Into<Option<f64>>) -> Cell {
     Cell::number(value.into().map_or_else(|| "n/a".to_owned(), brief))

@@ -4,8 +4,8 @@
 use fairq_model::optimum::{Curve, Optimum, Sizing, TargetResult};
 use fairq_model::{Metric, Row};
 
+use super::names::subject;
 use super::sizing::phrase;
-use super::words::subject;
 use crate::figures::datum;
 use crate::plot::{Axis, Datum, Key, Plot, Series};
 use crate::summary::{ClassNames, quantity};

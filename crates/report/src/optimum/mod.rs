@@ -1,6 +1,7 @@
 //! The outcome of `optimize`, for a terminal and as a page.
 
 mod figures;
+mod names;
 mod sizing;
 mod tables;
 mod words;

@@ -4,6 +4,10 @@ use fairq_model::Kind;
 use fairq_model::number::brief;
 use fairq_model::optimum::{Find, FindKind, Optimum, Sizing, Status, Verdict};
 
+use super::names::{MOST_NAMED, subject};
+use crate::summary::ClassNames;
+use crate::text::list;
+
 /// A value of `find` in words, such as `8 servers`.
 pub(super) fn phrase(find: Find, value: f64) -> String {
     match find.kind() {
@@ -50,21 +54,32 @@ fn is_fewer_open(sizing: &Sizing) -> bool {
     })
 }
 
-/// What happens with one server fewer, where the table of targets does not show it.
+/// What happens with one server fewer.
 pub(super) fn one_fewer(optimum: &Optimum) -> Option<String> {
     let sizing = optimum.sizing.as_ref()?;
-    let fewer = phrase(sizing.find, sizing.shown - 1.0);
-    if sizing.one_fewer.as_ref()?.is_empty() {
+    let (fewer, targets) = (phrase(sizing.find, sizing.shown - 1.0), sizing.one_fewer.as_ref()?);
+    if targets.is_empty() {
         return Some(format!(
             "With {fewer}, a backlog grows without end or is too slow to settle."
         ));
     }
-    is_fewer_open(sizing).then(|| {
-        format!(
-            "With {fewer} the targets are too close to tell. To settle that, lower `precision` or \
-             raise `jobs`."
-        )
-    })
+    let names = ClassNames::of(&optimum.results);
+    let with = |verdict| {
+        let found = targets.iter().filter(|target| target.verdict == verdict);
+        Vec::from_iter(found.map(|target| subject(&names, &target.row)))
+    };
+    let (missed, untrusted) = (with(Verdict::Missed), with(Verdict::Untrusted));
+    let weights = if shows_weights(optimum) { " and the weights that suit them best" } else { "" };
+    let outcome = match missed.len() {
+        0 if untrusted.is_empty() => {
+            "the targets are too close to tell. To settle that, lower `precision` or raise `jobs`"
+                .to_owned()
+        }
+        0 => "the runs are too short to judge every target. Raise `jobs`".to_owned(),
+        1 => format!("a target is missed ({})", missed[0]),
+        count => format!("{count} targets are missed ({})", list(&missed, MOST_NAMED)),
+    };
+    Some(format!("With {fewer}{weights}, {outcome}."))
 }
 
 /// The lines of TOML that give the scenario the answer.

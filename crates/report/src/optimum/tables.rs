@@ -3,8 +3,9 @@
 use fairq_model::optimum::{Objective, Optimum, TargetResult, Verdict};
 use fairq_model::{ALL, Metric, Row};
 
+use super::names::{MOST_NAMED, subject};
 use super::sizing::{is_observed, phrase, shows_weights};
-use super::words::{DOUBT, MOST_NAMED, subject};
+use super::words::DOUBT;
 use crate::summary::ClassNames;
 use crate::text::{distinct, list};
 use crate::{Cell, Table, digits};

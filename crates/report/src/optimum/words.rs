@@ -1,18 +1,17 @@
 //! An optimum in sentences.
 
+use fairq_model::Discipline;
 use fairq_model::number::brief;
 use fairq_model::optimum::{
     Baseline, Conflict, Find, Objective, Optimum, Status, TargetResult, Verdict,
 };
-use fairq_model::{Discipline, Row};
 
+use super::names::MOST_NAMED;
 use super::sizing;
 use crate::digits::percent;
 use crate::summary::{ClassNames, Notes, quantity};
 use crate::text::list;
 
-/// A longer list of targets or warning codes ends with "and 3 more".
-pub(super) const MOST_NAMED: usize = 6;
 /// A difference is called "about" so much once its two intervals together span this fraction of it.
 const ROUGH: f64 = 0.02;
 /// Objectives that agree to this fraction differ only by rounding.
@@ -62,11 +61,6 @@ pub(super) fn headline(optimum: &Optimum) -> String {
 
 fn objective_name(objective: &Objective) -> &'static str {
     if objective.is_cost { "cost" } else { "mean sojourn of all jobs" }
-}
-
-/// What `row` is about, such as `web: sojourn p99`.
-pub(super) fn subject(names: &ClassNames, row: &Row) -> String {
-    format!("{}: {}", names.label(&row.class), quantity(row.metric, row.at))
 }
 
 pub(super) fn conflicts(optimum: &Optimum) -> Option<Notes> {

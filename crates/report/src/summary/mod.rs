@@ -61,7 +61,7 @@ pub(crate) fn stated(results: &Results, row: &Row) -> String {
         (Kind::Approximation | Kind::Limit, _) => format!(" ({})", row.kind.name()),
         _ => String::new(),
     };
-    format!("{}{caveat}", digits::row(row))
+    digits::in_words(row) + &caveat
 }
 
 /// The level of the quantile of the sojourn that summaries show: the nearest to p99.

@@ -58,7 +58,7 @@ impl<'a> Timeline<'a> {
             let level = format!(
                 "within {}% of its earlier level, {} in {}",
                 100.0 * RECOVERED,
-                digits::row(earlier),
+                digits::in_words(earlier),
                 span(self.ends[before])
             );
             Some(match self.walk(peak, 1).take_while(|&it| it != before).find(is_back) {

@@ -45,6 +45,16 @@ impl Response {
         self.row.value.is_some_and(|it| it > max * (1.0 + SAFETY * self.noise().standard_error))
     }
 
+    /// The [`Noise::margin`] in a search for a size. An interval in doubt also has room for events that
+    /// the run did not see. More servers do not shrink that room, so it is left out.
+    pub fn margin_for_size(&self) -> f64 {
+        let mut noise = self.noise();
+        if self.needs_more_jobs {
+            noise.upper_width = noise.upper_width.min(2.0 * noise.standard_error);
+        }
+        noise.margin()
+    }
+
     pub fn noise(&self) -> Noise {
         match (self.row.value, self.row.high, &self.estimate) {
             (Some(value), Some(high), Some(estimate)) if value > 0.0 && high.is_finite() => Noise {

@@ -42,7 +42,7 @@ impl Stage<'_> {
         };
         if self.has_margins {
             for (margin, target) in program.margins.iter_mut().zip(&sample.targets) {
-                margin.offset = libm::log1p(target.noise().margin());
+                margin.offset = libm::log1p(target.margin_for_size());
             }
         }
         program
