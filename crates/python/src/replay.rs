@@ -173,6 +173,7 @@ fn reading(given: &Value) -> Result<TraceOptions> {
     let mut reading = TraceOptions::default();
     reading.gaps = option(given, "gaps")?.unwrap_or_default();
     reading.skip_bad_rows = option(given, "skip_bad_rows")?.unwrap_or_default();
+    reading.spread = option::<f64>(given, "spread")?.map(|step| step.to_string());
     for (key, field) in [
         ("where", &mut reading.filter),
         ("time", &mut reading.time),

@@ -1,8 +1,35 @@
-//! The flags that say how to read a trace, and which stretch of it to use.
+//! The flags of the commands that read a trace and serve it.
 
 use fairq_input::TraceOptions;
+use fairq_study::ReplaySettings;
 
-use super::flags;
+use super::Result;
+use super::flags::{self, MeasureFlags};
+use super::output::OutputFlags;
+use super::server::ServerFlags;
+
+#[derive(Debug, clap::Args)]
+pub struct TraceFlags {
+    #[command(flatten)]
+    server: ServerFlags,
+    #[command(flatten)]
+    pub reading: ReadingFlags,
+    #[command(flatten)]
+    measure: MeasureFlags,
+    #[command(flatten)]
+    stretch: StretchFlags,
+    #[command(flatten)]
+    pub output: OutputFlags,
+}
+
+impl TraceFlags {
+    pub fn settings(&self) -> Result<ReplaySettings> {
+        let mut settings = self.server.settings()?;
+        settings.measure = self.measure.measure()?;
+        (settings.from, settings.to) = (self.stretch.from, self.stretch.to);
+        Ok(settings)
+    }
+}
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Reading the trace")]
@@ -22,6 +49,10 @@ pub struct ReadingFlags {
     /// Read each time as the gap since the row before
     #[arg(long)]
     gaps: bool,
+
+    /// Put each arrival at a random point of the T after its stamp, such as 1 for whole seconds
+    #[arg(long, value_name = "T")]
+    spread: Option<String>,
 
     /// Keep only the rows that meet this, such as 'status < 500 and method == "GET"'
     #[arg(long = "where", value_name = "CONDITION")]
@@ -54,19 +85,19 @@ impl ReadingFlags {
         (options.time, options.size, options.class) = (self.time, self.size, self.class);
         (options.gaps, options.separator) = (self.gaps, self.separator);
         (options.decimal, options.dates) = (self.decimal, self.dates);
-        options.encoding = self.encoding;
+        (options.encoding, options.spread) = (self.encoding, self.spread);
         (options.filter, options.skip_bad_rows) = (self.filter, self.skip_bad_rows);
         options
     }
 }
 
 #[derive(Debug, clap::Args)]
-pub struct StretchFlags {
+struct StretchFlags {
     /// Measure only from this time, counted from the first arrival; every job is still served
     #[arg(long, value_name = "T", value_parser = flags::number, default_value_t = 0.0)]
-    pub from: f64,
+    from: f64,
 
     /// Measure only until this time [default: the last departure]
     #[arg(long, value_name = "T", value_parser = flags::number)]
-    pub to: Option<f64>,
+    to: Option<f64>,
 }

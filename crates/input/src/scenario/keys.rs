@@ -123,6 +123,7 @@ pub(crate) static TRACE: Section = section! { "[trace]", ["files"];
     "size": Text, "The same for the sizes; `size` by default.";
     "class": Text, "The column of class names; by default `class`, or else each file is a class.";
     "gaps": Truth, "Whether each time is the gap since the row before.";
+    "spread": Number, "The step of a coarse clock; each arrival is put at a random point of its step.";
     "where": Text, "The condition that a row must meet, such as `status < 500`.";
     "skip_bad_rows": Truth, "Whether to leave out the rows that cannot be read.";
     "separator": Text, "What stands between cells: a character, `tab` or `space`.";

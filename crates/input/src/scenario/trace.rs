@@ -57,6 +57,8 @@ pub(crate) fn request(root: Fields) -> Result<Request> {
     (options.skip_bad_rows, options.separator) = (truth("skip_bad_rows")?, text("separator")?);
     (options.decimal, options.dates) = (text("decimal")?, text("dates")?);
     options.encoding = text("encoding")?;
+    let step = |it: Field| it.number_if(|x| (0.0..=1e60).contains(&x), "give a time of 0 or more");
+    options.spread = table.optional("spread", step)?.map(|step| step.to_string());
     let files = table.need("files")?;
     let paths: Vec<String> =
         files.items().map(|it| it.path().map(str::to_owned)).collect::<Result<_>>()?;

@@ -14,14 +14,16 @@ use crate::remarks::Remarks;
 use crate::table::{Record, comment_mark, is_date};
 use crate::text::{Line, Lines, is_blank};
 
-const COLUMNS: [&str; 12] = [
+const COLUMNS: [&str; 14] = [
     "host", "ident", "user", "time", "method", "path", "protocol", "status", "bytes", "referer",
-    "agent", "vhost",
+    "agent", "vhost", "segment1", "segment2",
 ];
 const TIME: usize = 3;
+const PATH: usize = 5;
 const BYTES: usize = 8;
 const REFERER: usize = 9;
 const VHOST: usize = 11;
+const SEGMENTS: usize = 12;
 
 /// The most further fields that get a column.
 const MAX_EXTRAS: usize = 64;
@@ -47,21 +49,7 @@ pub(super) fn read(lines: Lines, reading: &mut Reading) -> Result<Remarks> {
     let extras = extra_columns(&lines);
     let headings: Vec<&str> =
         COLUMNS.into_iter().chain(extras.iter().map(String::as_str)).collect();
-    let (mut jobs, mut ties, mut last_time) = (0_u64, 0_u64, String::new());
-    let count_ties = |row: &Record| {
-        (jobs, ties) = (jobs + 1, ties + u64::from(row.cell(TIME) == last_time));
-        row.cell(TIME).clone_into(&mut last_time);
-        true
-    };
-    let split = |row: &mut Record| split(row, &extras);
-    let mut remarks = super::lines::read(lines, &headings, "time", reading, split, count_ties)?;
-    if ties * 2 > jobs && reading.options.time.as_deref().is_none_or(|time| time.trim() == "time") {
-        let text = "most requests have the same time stamp as the one before, so they arrive \
-                    together, and waits below a second are overstated. Log a finer time, such as \
-                    nginx's `$msec`, and name its column as the time.";
-        remarks.doubt("coarse-times", None, text);
-    }
-    Ok(remarks)
+    super::lines::read(lines, &headings, "time", reading, |row| split(row, &extras), |_| true)
 }
 
 /// The names of the further fields in the first lines.
@@ -122,6 +110,8 @@ fn standard_fields(text: &str, spans: &mut Vec<Range<usize>>) -> Option<usize> {
     let mut fields = Fields { text, at: close + 1 };
     let request = unquoted(text, fields.next()?)?;
     spans[TIME + 1..TIME + 4].clone_from_slice(&request_parts(text, request));
+    let segments = segments(text, spans[PATH].clone());
+    spans[SEGMENTS..].clone_from_slice(&segments);
     (spans[BYTES - 1], spans[BYTES]) = (fields.next()?, fields.next()?);
     let mut ahead = fields.clone();
     let mut quoted = || unquoted(text, ahead.next()?);
@@ -137,6 +127,18 @@ fn request_parts(text: &str, Range { start, end }: Range<usize>) -> [Range<usize
     let path = request.find(' ').map_or(start, |space| start + space + 1);
     let protocol = text[path..end].rfind(" HTTP/").map_or(end, |space| path + space);
     [start..path.max(start + 1) - 1, path..protocol, end.min(protocol + 1)..end]
+}
+
+/// `shop` and `cart`, of `/shop/cart/7?x=1`. One that the path lacks is `/`, so that it names a class.
+fn segments(text: &str, Range { start, end }: Range<usize>) -> [Range<usize>; 2] {
+    let path = text[start..end].split(['?', '#']).next().unwrap_or_default();
+    let Some(rest) = path.strip_prefix('/') else { return [start..end, start..end] };
+    let (mut parts, mut at) = (rest.split('/'), start + 1);
+    [(); 2].map(|()| {
+        let part = at..at + parts.next().map_or(0, str::len);
+        at = part.end + 1;
+        if part.is_empty() { start..start + 1 } else { part }
+    })
 }
 
 /// The fields from `at` on: `key=value` under its key, and the others as `extra1`, `extra2`, ...

@@ -21,6 +21,8 @@ pub(super) struct Builder {
     /// The clock of each input of the time, which must be the same in all files.
     clocks: Vec<Clock>,
     pub(super) warnings: Vec<Warning>,
+    /// A note that is given only if the trace ends with one class.
+    pub(super) one_class: Option<Warning>,
     stack: Vec<DoubleDouble>,
     pub(super) file: FileState,
 }
@@ -74,15 +76,24 @@ impl Builder {
         check("size", size, 0.0).map(|()| size)
     }
 
-    /// Adds the job of one row.
+    /// Whether the times are dates or times of day, and not plain numbers.
+    pub(super) fn is_dated(&self) -> bool {
+        self.clocks.iter().any(|&clock| clock != Clock::Number)
+    }
+
+    pub(super) fn jobs(&self) -> usize {
+        self.jobs.len()
+    }
+
+    /// Adds the job of one row. Rows are expected in the order of their `stamp`.
     pub(super) fn push(
         &mut self,
-        time: DoubleDouble,
+        (stamp, time): (DoubleDouble, DoubleDouble),
         size: f64,
         class: u32,
         line: u64,
     ) -> Result<(), Fault> {
-        if self.file.previous.replace(time).is_some_and(|previous| time < previous) {
+        if self.file.previous.replace(stamp).is_some_and(|previous| stamp < previous) {
             self.file.unsorted.get_or_insert((line, 0)).1 += 1;
         }
         if self.jobs.try_reserve(1).and_then(|()| self.lows.try_reserve(1)).is_err() {
@@ -127,9 +138,10 @@ impl Builder {
         for (job, &low) in self.jobs.iter_mut().zip(&self.lows) {
             job.arrival = (DoubleDouble { high: job.arrival, low } - origin).high + 0.0;
         }
+        let is_dated = self.is_dated();
         self.warnings.extend(self.classes.lookalikes());
+        self.warnings.extend(self.one_class.filter(|_| self.classes.names.len() == 1));
         let mut trace = Trace::new(self.classes.names, self.jobs);
-        let is_dated = self.clocks.iter().any(|&clock| clock != Clock::Number);
         trace.origin = if is_dated { 0.0 } else { origin.high + 0.0 };
         trace.warnings = self.warnings;
         Ok(trace)

@@ -6,10 +6,11 @@ use fairq_model::DoubleDouble;
 use fairq_model::Trace;
 
 use super::builder::Builder;
+use super::inputs::Input;
 use super::options::Dialect;
-use super::plan::{Input, Plan};
-use super::rows::{Cells, Rows};
-use super::values::Values;
+use super::plan::Plan;
+use super::rows::Rows;
+use super::values::{Cells, Values};
 use crate::error::Fault;
 use crate::remarks::Remarks;
 use crate::table::Clock;

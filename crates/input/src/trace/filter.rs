@@ -11,10 +11,9 @@ use std::cmp::Ordering;
 
 use fairq_model::DoubleDouble;
 
+use super::inputs::{Input, column, compile};
 use super::options::Dialect;
-use super::plan::{Input, column, compile};
-use super::rows::{Cells, RowFault};
-use super::values::Values;
+use super::values::{Cells, RowFault, Values};
 use crate::error::Fault;
 use crate::expr::Expr;
 use crate::remarks::Remarks;

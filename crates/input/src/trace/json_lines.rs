@@ -6,7 +6,9 @@ use std::ops::Range;
 
 use super::Reading;
 use super::plan::Plan;
-use super::rows::{Cells, Rows};
+use super::rows::Rows;
+use super::unused::ROWS_SEEN;
+use super::values::Cells;
 use crate::error::Fault;
 use crate::json::Scanner;
 use crate::remarks::Remarks;
@@ -45,11 +47,14 @@ pub(super) fn read(mut lines: Lines, reading: &mut Reading) -> Result<Remarks> {
     let Some(first) = lines.head.iter().find(|line| has_content(line)) else { return Ok(remarks) };
     let (plan, keys) = plan(&lines, first, reading.options)
         .map_err(|fault| first.error(&lines.name, 0..first.text.len(), fault))?;
-    let wanted = Wanted::of(&plan, keys);
-    let ahead = lines.head.iter().filter_map(|line| {
+    let used = || plan.columns().chain(plan.other_columns());
+    let wanted = Wanted::of(&keys, used());
+    let with_unused = Wanted::of(&keys, used().chain(plan.unused.iter().map(|it| it.0)));
+    let ahead = lines.head.iter().enumerate().filter_map(|(place, line)| {
         let mut row = Object::default();
         row.record.line = line.clone();
-        wanted.pick(&mut row).ok().map(|()| row)
+        let has_unused = place < ROWS_SEEN && with_unused.pick(&mut row).is_ok();
+        (has_unused || wanted.pick(&mut row).is_ok()).then_some(row)
     });
     let ahead: Vec<Object> = ahead.collect();
     let mut rows = Rows::new(plan, reading.dialect, b',', &ahead, reading.stem, &mut remarks);
@@ -154,16 +159,17 @@ impl Cells for Object {
     }
 }
 
-/// The keys that the plan uses, each with its column.
+/// Some of the keys, each with its column.
 struct Wanted {
     keys: Vec<(String, usize)>,
     width: usize,
 }
 
 impl Wanted {
-    fn of(plan: &Plan, keys: Vec<String>) -> Self {
-        let used: Vec<usize> = plan.columns().chain(plan.other_columns()).collect();
-        let keys: Vec<_> = keys.into_iter().zip(0..).filter(|key| used.contains(&key.1)).collect();
+    fn of(keys: &[String], columns: impl Iterator<Item = usize>) -> Self {
+        let columns: Vec<usize> = columns.collect();
+        let keys = keys.iter().cloned().zip(0..);
+        let keys: Vec<_> = keys.filter(|key| columns.contains(&key.1)).collect();
         Self { width: keys.last().map_or(0, |key| key.1 + 1), keys }
     }
 

@@ -6,12 +6,15 @@ mod classes;
 mod columns;
 mod delimited;
 mod filter;
+mod inputs;
 mod json_lines;
 mod lines;
 mod options;
 mod plan;
 mod rows;
 mod slurm;
+mod stamps;
+mod unused;
 mod values;
 
 use std::cell::Cell;
@@ -146,6 +149,10 @@ fn open(path: &Path) -> Result<(String, Box<dyn Read>)> {
         return Ok(("standard input".into(), Box::new(io::stdin())));
     }
     let name = path.display().to_string();
+    if path.extension().is_some_and(|extension| extension == "toml") {
+        let remedy = "name the log itself, and give the keys of the scenario's [trace] as options";
+        return Err(InputError::new(&name, "this is a scenario, and not a log", remedy));
+    }
     let file = File::open(path).map_err(|error| InputError::io(&name, &error))?;
     Ok((name, Box::new(file)))
 }

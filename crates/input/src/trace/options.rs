@@ -34,6 +34,9 @@ pub struct TraceOptions {
     /// Whether to leave out the rows that cannot be read, and count them in a warning.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub skip_bad_rows: bool,
+    /// The step of a coarse clock, such as `1`. Each arrival is put at a random point of its step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spread: Option<String>,
     /// Whether the file is read for one column of sizes, so that its classes do not matter.
     #[serde(skip)]
     pub(super) reads_only_sizes: bool,
@@ -60,6 +63,7 @@ pub(super) struct Dialect {
     pub(super) has_compact_stamps: Option<bool>,
     pub(super) encoding: Option<&'static Encoding>,
     pub(super) skips_bad_rows: bool,
+    pub(super) spread: Option<f64>,
     pub(super) reads_only_sizes: bool,
 }
 
@@ -85,6 +89,7 @@ impl Dialect {
             has_compact_stamps,
             encoding: options.encoding.as_deref().map(encoding).transpose()?,
             skips_bad_rows: options.skip_bad_rows,
+            spread: options.spread.as_deref().map(spread).transpose()?,
             reads_only_sizes: options.reads_only_sizes,
         })
     }
@@ -98,6 +103,16 @@ fn choose<T: Copy>(flag: &'static str, given: &str, choices: &[(&str, T)]) -> Re
             Flag::Named(flag),
             format!("unknown value {}", quoted(given)),
             format!("choose from {}", suggest::list(&names)),
+        )
+    })
+}
+
+fn spread(given: &str) -> Result<f64> {
+    given.trim().parse().ok().filter(|step| (0.0..=1e60).contains(step)).ok_or_else(|| {
+        InputError::with_flags(
+            Flag::Named("spread"),
+            format!("{} is no length of time", quoted(given)),
+            "give the step of the log's clock as a number, such as 1 for whole seconds",
         )
     })
 }

@@ -1,63 +1,24 @@
 //! The cells of a row to a job, whatever the format that they came in.
 
-use std::borrow::Cow;
-
 use fairq_model::DoubleDouble;
 
 use super::builder::Builder;
 use super::filter::Sieve;
 use super::options::Dialect;
-use super::plan::{Input, Plan};
-use super::values::Values;
-use crate::error::Fault;
+use super::plan::Plan;
+use super::stamps::{Stamps, scatter};
+use super::unused::Unused;
+use super::values::{Cells, RowFault, Values};
 use crate::remarks::Remarks;
-use crate::table::{Clock, Record};
 use crate::{Flag, InputError, Message};
-
-/// A fault, and the column that it is in if it is in one.
-pub(super) type RowFault = (Option<usize>, Fault);
-
-/// One row of a file, or of columns in memory.
-pub(super) trait Cells {
-    /// What messages call it: its line, or its place among the rows.
-    fn number(&self) -> u64;
-
-    /// A cell as text, with any quotes and escapes undone.
-    fn text(&self, column: usize) -> Cow<'_, str>;
-
-    /// A cell as it is written, to show how numbers and dates are.
-    fn written(&self, column: usize) -> Cow<'_, str>;
-
-    /// The value of `input`, which is at `position` among those that `values` reads.
-    fn value(
-        &self,
-        position: usize,
-        input: &Input,
-        values: &mut Values,
-    ) -> Result<(DoubleDouble, Clock), Fault> {
-        values.read(position, &self.written(input.column), &input.name)
-    }
-}
-
-impl Cells for Record {
-    fn number(&self) -> u64 {
-        self.line.number
-    }
-
-    fn text(&self, column: usize) -> Cow<'_, str> {
-        Self::text(self, column)
-    }
-
-    fn written(&self, column: usize) -> Cow<'_, str> {
-        self.cell(column).into()
-    }
-}
 
 /// Turns the rows of one file into jobs, and counts those that it leaves out.
 pub(super) struct Rows<'a> {
     pub(super) plan: Plan,
     sieve: Option<Sieve>,
     values: Values,
+    unused: Unused,
+    stamps: Stamps,
     inputs: Vec<DoubleDouble>,
     /// The class of every job, where no column gives one.
     stem: &'a str,
@@ -89,6 +50,8 @@ impl<'a> Rows<'a> {
         let values = Values::new(dialect, separator, &plan.inputs, &ahead, remarks);
         let (inputs, kept, filtered, skipped, first_skipped, is_gap_counted) = Default::default();
         Self {
+            unused: Unused::new(&plan.unused, &ahead),
+            stamps: Stamps::default(),
             plan,
             sieve,
             values,
@@ -121,11 +84,26 @@ impl<'a> Rows<'a> {
             let size = to.size(&self.plan, &self.inputs).map_err(|fault| (None, fault))?;
             let name = self.plan.class.map_or(self.stem.into(), |column| row.text(column));
             let class = to.classes.position(&name).map_err(|fault| (self.plan.class, fault))?;
-            to.push(time, size, class, row.number()).map_err(|fault| (None, fault))?;
+            let stamp = self.stamp(time);
+            let delay = self.dialect.spread.map(|spread| spread * scatter(to.jobs()));
+            let time = delay.map_or(time, |delay| time + DoubleDouble::from(delay));
+            to.push((stamp, time), size, class, row.number()).map_err(|fault| (None, fault))?;
+            self.stamps.add(stamp, to.is_dated());
+            self.unused.count(row);
         }
         *(if is_kept { &mut self.kept } else { &mut self.filtered }) += 1;
         self.is_gap_counted = false;
         Ok(is_kept)
+    }
+
+    /// When the row in hand was written. In a `time` such as `end - took`, that is the first input.
+    fn stamp(&self, time: DoubleDouble) -> DoubleDouble {
+        match (&self.plan.inputs[..], self.inputs.first()) {
+            ([_, second, ..], Some(&end)) if second.is_of_time && !self.plan.gaps && end > time => {
+                end
+            }
+            _ => time,
+        }
     }
 
     fn time(&mut self, row: &impl Cells, to: &mut Builder) -> Result<DoubleDouble, RowFault> {
@@ -182,6 +160,13 @@ impl<'a> Rows<'a> {
             let text = format!("{} left out by the `where` condition.", of_all(self.filtered));
             remarks.note("filtered-rows", None, &text);
             to.file.has_filtered = self.filtered > 0;
+        }
+        if self.dialect.spread.is_none() {
+            self.stamps.remark(remarks);
+        }
+        self.unused.remark_on_losses(remarks);
+        if self.plan.class.is_none() {
+            to.one_class = self.unused.one_class(self.stem);
         }
         let Some(first) = self.first_skipped else { return Ok(()) };
         if self.skipped == rows {

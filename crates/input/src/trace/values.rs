@@ -1,18 +1,58 @@
 //! The numbers and times in the cells of one file.
 
+use std::borrow::Cow;
+
 use fairq_model::DoubleDouble;
 
+use super::inputs::Input;
 use super::options::Dialect;
-use super::plan::Input;
-use super::rows::Cells;
 use crate::error::Fault;
 use crate::remarks::Remarks;
 use crate::table::{
-    Amounts, Clock, Dates, Numerals, bare_numbers, clock_duration, commonest, compact_stamp,
-    is_number, unreadable,
+    Amounts, Clock, Dates, Numerals, Record, bare_numbers, clock_duration, commonest,
+    compact_stamp, is_number, unreadable,
 };
 use crate::text::quoted;
 use crate::{Flag, Message};
+
+/// A fault, and the column that it is in if it is in one.
+pub(super) type RowFault = (Option<usize>, Fault);
+
+/// One row of a file, or of columns in memory.
+pub(super) trait Cells {
+    /// What messages call it: its line, or its place among the rows.
+    fn number(&self) -> u64;
+
+    /// A cell as text, with any quotes and escapes undone.
+    fn text(&self, column: usize) -> Cow<'_, str>;
+
+    /// A cell as it is written, to show how numbers and dates are.
+    fn written(&self, column: usize) -> Cow<'_, str>;
+
+    /// The value of `input`, which is at `position` among those that `values` reads.
+    fn value(
+        &self,
+        position: usize,
+        input: &Input,
+        values: &mut Values,
+    ) -> Result<(DoubleDouble, Clock), Fault> {
+        values.read(position, &self.written(input.column), &input.name)
+    }
+}
+
+impl Cells for Record {
+    fn number(&self) -> u64 {
+        self.line.number
+    }
+
+    fn text(&self, column: usize) -> Cow<'_, str> {
+        Self::text(self, column)
+    }
+
+    fn written(&self, column: usize) -> Cow<'_, str> {
+        self.cell(column).into()
+    }
+}
 
 pub(super) struct Values {
     numerals: Numerals,

@@ -5,13 +5,15 @@ use serde_json::{Value, json};
 
 use crate::{options, refused, trace};
 
-/// Asserts that `text` holds jobs of sizes 1, 2 and 3, ten apart, and gives these warnings.
+/// Asserts that `text` holds jobs of sizes 1, 2 and 3, ten apart, and gives these warnings on
+/// its lines.
 #[track_caller]
 fn reads(text: &str, flags: Value, codes: &[&str]) {
     let read = trace(text, &options(flags)).unwrap_or_else(|error| panic!("{error} in {text:?}"));
     let jobs: Vec<_> = read.jobs.iter().map(|job| (job.arrival, job.size)).collect();
     assert_eq!(jobs, [(0.0, 1.0), (10.0, 2.0), (20.0, 3.0)], "{text:?}");
-    assert!(read.warnings.iter().map(|it| &it.code).eq(codes), "{text:?}: {:?}", read.warnings);
+    let given = read.warnings.iter().map(|it| &it.code).filter(|code| *code != "one-class");
+    assert!(given.eq(codes), "{text:?}: {:?}", read.warnings);
 }
 
 #[test]

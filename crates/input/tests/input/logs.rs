@@ -160,3 +160,56 @@ fn samples_come_from_a_column_of_any_log_or_from_a_list() {
     assert_eq!(values(json!([1, 1, 2, 8])).unwrap(), samples("1\n1\n2\n8\n").unwrap());
     assert!(values(json!([])).is_err() && values(json!([1, -1])).is_err());
 }
+
+/// Ten requests end in each second, and took from 0 to 0.9 s.
+fn busy_access_log() -> String {
+    let entry = |n: u32| {
+        let (time, took) = (format!("08:{:02}:{:02}", n / 600, n / 10 % 60), n * 7 % 10);
+        format!("h - - [01/Mar/2024:{time} +0000] \"GET / HTTP/1.1\" 200 5 rt=0.{took}\n")
+    };
+    (0..2000).map(entry).collect()
+}
+
+#[test]
+fn whole_seconds_are_doubted_whatever_is_subtracted_from_them() {
+    let codes = |text: &str, flags| -> Vec<String> {
+        let read = trace(text, &options(flags)).unwrap();
+        read.warnings.into_iter().map(|it| it.code).filter(|code| code != "one-class").collect()
+    };
+    let log = busy_access_log();
+    assert_eq!(codes(&log, json!({"size": "rt", "time": "time - rt"})), ["coarse-times"]);
+    assert!(codes(&log, json!({"size": "rt", "time": "time - rt", "spread": "1"})).is_empty());
+    let table = |time: &str| format!("arrival,size\n{}", format!("{time},1\n").repeat(5));
+    for coarse in ["2024-03-01 08:00:00", "1709280000"] {
+        assert_eq!(codes(&table(coarse), json!({})), ["coarse-times"]);
+    }
+    for batch in ["2024-03-01 08:00:00.25", "7"] {
+        assert!(codes(&table(batch), json!({})).is_empty());
+    }
+}
+
+#[test]
+fn spread_arrivals_are_uniform_over_their_second() {
+    let read = trace(busy_access_log(), &options(json!({"size": "rt", "spread": "1"}))).unwrap();
+    let mut tenths = [0; 10];
+    for (job, n) in read.jobs.iter().zip(0..) {
+        // Times count from the earliest, which is itself a little after its stamp.
+        let within = job.arrival - f64::from(n / 10);
+        assert!((-0.1..1.0).contains(&within), "{n}: {job:?}");
+        tenths[(10.0 * within.rem_euclid(1.0)) as usize] += 1;
+    }
+    // Each count is 200 with a deviation of 13.4, so a sound scatter fails once in 10,000.
+    assert!(tenths.iter().all(|count| (140..=260).contains(count)), "{tenths:?}");
+    refused(trace(ACCESS, &options(json!({"size": "1", "spread": "-1"}))), 0, "no length of time");
+}
+
+#[test]
+fn the_segments_of_a_path_can_name_classes() {
+    let entry =
+        |path| format!("h - - [01/Mar/2024:08:00:00 +0000] \"GET {path} HTTP/1.1\" 200 5\n");
+    let log = ["/shop/cart/7?x=/y", "/é?x=/y", "/", "*", "/shop/"].map(entry).concat();
+    let classes =
+        |column| trace(&log, &options(json!({"size": "1", "class": column}))).unwrap().classes;
+    assert_eq!(classes("segment1"), ["shop", "é", "/", "*"]);
+    assert_eq!(classes("segment2"), ["cart", "/", "*"]);
+}

@@ -81,3 +81,36 @@ proptest! {
         noise.check(&text, cdf(&text), cdf("1 0\n2 0.25\n30 0.5\n40 1\n").unwrap());
     }
 }
+
+#[test]
+fn a_trace_of_one_class_names_the_columns_that_could_hold_classes() {
+    let rows = |row: fn(u32, &str) -> String| -> String {
+        (0..60).map(|n| row(n, ["web", "batch"][n as usize % 2])).collect()
+    };
+    let csv = rows(|n, class| format!("{n},1,r{n},200,{class},3ms\n"));
+    let csv = format!("arrival,size,id,status,clas,took\n{csv}");
+    let json = rows(|n, class| {
+        format!("{{\"arrival\":{n},\"size\":1,\"id\":\"r{n}\",\"clas\":\"{class}\"}}\n")
+    });
+    for text in [csv, json] {
+        let read = crate::trace(&text, &Default::default()).unwrap();
+        assert!(crate::said(&read, "one-class").ends_with("a column of text: `clas`."));
+        let named = crate::options(serde_json::json!({ "class": "clas" }));
+        assert_eq!(crate::trace(&text, &named).unwrap().warnings, []);
+        // Here the files are the classes.
+        let folder = crate::Folder::new();
+        let files = ["a", "b"].map(|name| folder.write(name, &text));
+        let read = fairq_input::read_trace(&files, &Default::default(), &fairq_model::Unwatched);
+        assert_eq!(read.unwrap().warnings, []);
+    }
+}
+
+#[test]
+fn jobs_that_were_recorded_as_lost_are_pointed_out() {
+    let text = "arrival,size,class,outcome\n0,1,a,completed\n1,1,a,rejected\n2,1,a,abandoned\n";
+    let read = crate::trace(text, &Default::default()).unwrap();
+    assert!(crate::said(&read, "recorded-losses").contains("marks 2 of the jobs"));
+    let completed = crate::options(serde_json::json!({ "where": "outcome == \"completed\"" }));
+    let read = crate::trace(text, &completed).unwrap();
+    assert_eq!((read.jobs.len(), read.warnings.len()), (1, 1));
+}

@@ -44,6 +44,7 @@ class ReplayOptions(MeasureOptions, total=False):
     size: str | None
     class_: str | None
     gaps: bool
+    spread: float | None
     separator: str | None
     decimal: Literal["point", "comma"] | None
     dates: Literal["dmy", "mdy", "compact", "none"] | None

@@ -7,11 +7,8 @@ use fairq_input::read_trace;
 use fairq_report::text;
 use fairq_study::{ArrivalModel, FitOptions, SizeLaw};
 
-use crate::cli::flags::MeasureFlags;
-use crate::cli::output::OutputFlags;
 use crate::cli::progress::Progress;
-use crate::cli::reading::{ReadingFlags, StretchFlags};
-use crate::cli::server::ServerFlags;
+use crate::cli::reading::TraceFlags;
 use crate::cli::{Result, Status, console};
 use crate::frontend::commands::fit::{SCENARIO, fit};
 
@@ -38,15 +35,7 @@ pub struct Args {
     size_law: Sizes,
 
     #[command(flatten)]
-    server: ServerFlags,
-    #[command(flatten)]
-    reading: ReadingFlags,
-    #[command(flatten)]
-    measure: MeasureFlags,
-    #[command(flatten)]
-    stretch: StretchFlags,
-    #[command(flatten)]
-    output: OutputFlags,
+    flags: TraceFlags,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -65,9 +54,7 @@ enum Sizes {
 
 impl Args {
     pub fn execute(self) -> Result<Status> {
-        let (mut settings, mut options) = (self.server.settings()?, FitOptions::default());
-        settings.measure = self.measure.measure()?;
-        (settings.from, settings.to) = (self.stretch.from, self.stretch.to);
+        let (settings, mut options) = (self.flags.settings()?, FitOptions::default());
         options.arrivals = match self.arrivals {
             Arrivals::Auto => ArrivalModel::Auto,
             Arrivals::Poisson => ArrivalModel::Poisson,
@@ -78,11 +65,11 @@ impl Args {
             Sizes::Empirical => SizeLaw::Empirical,
             Sizes::PhaseType => SizeLaw::PhaseType,
         };
-        let (reading, out) = (self.reading.options(), self.output.folder());
+        let (reading, out) = (self.flags.reading.options(), self.flags.output.folder());
         let read = || Ok(read_trace(&self.traces, &reading, &Progress::new("reading"))?);
         let fitted =
             fit(&self.traces, read, (&settings, &options), out, &Progress::new("fitting"))?;
-        self.output.print(&fitted)?;
+        self.flags.output.print(&fitted)?;
         let path = out.unwrap_or("".as_ref()).join(SCENARIO);
         console::print_to_stderr(&format!(
             "\nwrote {}\n",

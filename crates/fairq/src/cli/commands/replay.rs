@@ -5,11 +5,9 @@ use std::path::PathBuf;
 use fairq_input::read_trace;
 
 use crate::cli::destination::Destination;
-use crate::cli::flags::MeasureFlags;
-use crate::cli::output::{OutputFlags, store};
+use crate::cli::output::store;
 use crate::cli::progress::Progress;
-use crate::cli::reading::{ReadingFlags, StretchFlags};
-use crate::cli::server::ServerFlags;
+use crate::cli::reading::TraceFlags;
 use crate::cli::{Failure, Result, Status};
 use crate::frontend::commands;
 
@@ -22,15 +20,7 @@ pub struct Args {
     traces: Vec<PathBuf>,
 
     #[command(flatten)]
-    server: ServerFlags,
-    #[command(flatten)]
-    reading: ReadingFlags,
-    #[command(flatten)]
-    measure: MeasureFlags,
-    #[command(flatten)]
-    stretch: StretchFlags,
-    #[command(flatten)]
-    output: OutputFlags,
+    flags: TraceFlags,
 
     /// Also write each job's start, departure, sojourn and outcome as CSV, in input order
     #[arg(long, value_name = "FILE")]
@@ -39,9 +29,7 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self) -> Result<Status> {
-        let mut settings = self.server.settings()?;
-        settings.measure = self.measure.measure()?;
-        (settings.from, settings.to) = (self.stretch.from, self.stretch.to);
+        let settings = self.flags.settings()?;
         if !settings.measure.sizes.is_empty() {
             let remedy = "--out plots slowdown against size, and --jobs-out lists every job";
             return Err(Failure::new(
@@ -50,14 +38,14 @@ impl Args {
                 remedy,
             ));
         }
-        let options = self.reading.options();
+        let options = self.flags.reading.options();
         let jobs_out = Destination::check_given(&self.jobs_out, &self.traces)?;
 
         let read = || Ok(read_trace(&self.traces, &options, &Progress::new("reading"))?);
-        let (input, out) = ((&self.traces[..], &options), self.output.folder());
+        let (input, out) = ((&self.traces[..], &options), self.flags.output.folder());
         let outcome =
             commands::replay(input, read, settings.clone(), out, &Progress::new("replaying"))?;
-        self.output.print(&outcome)?;
+        self.flags.output.print(&outcome)?;
         if let Some(file) = jobs_out {
             let (replay, trace) = &outcome.found;
             file.write_jobs(&settings.sped_up(trace), &replay.jobs, settings.can_lose_jobs())?;

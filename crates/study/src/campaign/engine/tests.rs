@@ -72,7 +72,7 @@ fn probes() -> Vec<Value> {
         "files": ["log.csv"], "time": "gap", "size": "2 * work", "class": "who", "gaps": true,
         "where": "work < 9", "skip_bad_rows": true, "separator": ";", "decimal": "comma",
         "dates": "none", "encoding": "latin1", "from": 0.5, "to": 4, "window": 2,
-        "patience": 1, "timeout": 3,
+        "patience": 1, "timeout": 3, "spread": 0.5,
     });
     probes.push(json!({ "policy": "fcfs", "trace": trace }));
     let sizes: Vec<Value> = serde_json::from_str(include_str!("sizes.json")).unwrap();
