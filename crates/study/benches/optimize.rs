@@ -1,6 +1,7 @@
 //! How long `optimize` takes, from the scenario to its confirmed answer, on all cores.
 //!
-//! `cargo bench -p fairq-study --bench optimize`
+//! `cargo bench -p fairq-study --bench optimize`. With `-- pools`, it times the longer searches by
+//! simulation on eight servers instead.
 
 use std::time::Instant;
 
@@ -73,14 +74,18 @@ fn log(folder: &std::path::Path) -> Value {
 
 fn main() {
     let folder = tempfile::tempdir().unwrap();
-    let problems = [
-        ("10 phase-type classes, 5 mean targets", ten_classes(), None),
-        ("3 classes under wfq, a p99 target", percentile_under_wfq(), None),
-        ("8 servers, three p99 targets", pool(), None),
-        ("the same, the fewest servers", pool(), Some(Find::Servers)),
-        ("the same, the least capacity", pool(), Some(Find::Capacity)),
-        ("a log of 1e6 rows, the least capacity", log(folder.path()), Some(Find::Capacity)),
-    ];
+    let problems = match std::env::args().any(|argument| argument == "pools") {
+        false => [
+            ("a log of 1e6 rows, the least capacity", log(folder.path()), Some(Find::Capacity)),
+            ("10 phase-type classes, 5 mean targets", ten_classes(), None),
+            ("3 classes under wfq, a p99 target", percentile_under_wfq(), None),
+        ],
+        true => [
+            ("8 servers, three p99 targets", pool(), None),
+            ("the same, the fewest servers", pool(), Some(Find::Servers)),
+            ("the same, the least capacity", pool(), Some(Find::Capacity)),
+        ],
+    };
     for (name, scenario, find) in problems {
         let document = Document::from_json(scenario, "").unwrap();
         let mut options = OptimizeOptions::default();
