@@ -1,6 +1,6 @@
 //! Numbers rounded to the digits that are known.
 
-use fairq_model::number::brief;
+use fairq_model::number::{brief, rounded};
 use fairq_model::{Kind, Row};
 
 use crate::Cell;
@@ -35,9 +35,7 @@ pub fn row(row: &Row) -> Cell {
 /// As [`row`], for a sentence. What one period showed has no interval, and three digits say enough.
 pub(crate) fn in_words(of: &Row) -> String {
     match of.value {
-        Some(value) if of.kind == Kind::Observed && value.is_normal() => {
-            brief(format!("{value:.2e}").parse().unwrap_or(value))
-        }
+        Some(value) if of.kind == Kind::Observed => brief(rounded(value, 3)),
         _ => row(of).to_string(),
     }
 }

@@ -25,8 +25,10 @@ fn holding(file: &str) -> Sandbox {
     sandbox
 }
 
+/// Without the note that any trace with an unused column of text gets.
 fn codes(results: &Value) -> Vec<&str> {
-    results["warnings"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap()).collect()
+    let warnings = results["warnings"].as_array().unwrap().iter();
+    warnings.map(|it| it["code"].as_str().unwrap()).filter(|&code| code != "one-class").collect()
 }
 
 fn first_class(results: &Value, key: &str) -> f64 {

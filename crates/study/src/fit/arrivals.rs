@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fairq_model::number;
 use fairq_stats::{Block, Mmpp, blocks};
 use serde_json::{Value, json};
 
@@ -166,7 +167,7 @@ impl Process {
             self.mean_rate / rates.iter().zip(stationary).map(|(rate, p)| rate * p).sum::<f64>();
         let row = |(state, moves): (usize, &Vec<f64>)| {
             let mut row: Vec<f64> = moves.iter().copied().map(rounded).collect();
-            row[state] = -format!("{:.12e}", row.iter().sum::<f64>()).parse().unwrap_or(f64::NAN);
+            row[state] = -number::rounded(row.iter().sum(), 13);
             row
         };
         let rates: Vec<f64> = rates.iter().map(|rate| rounded(rate * scale)).collect();

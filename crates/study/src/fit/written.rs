@@ -1,13 +1,13 @@
 //! The keys of the fitted scenario.
 
-use fairq_model::{Invalid, Limit, Measure};
+use fairq_model::{Invalid, Limit, Measure, number};
 use serde_json::{Value, json};
 
 use crate::ReplaySettings;
 
 /// `value` to seven digits, which is more than any log can show.
 pub(super) fn rounded(value: f64) -> f64 {
-    format!("{value:.6e}").parse().unwrap_or(value)
+    number::rounded(value, 7)
 }
 
 /// The scenario's keys for the servers and for how each class is treated, from the `echo` of a

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use fairq_model::number::brief;
 use fairq_model::{
-    ALL, Delay, Discipline, Invalid, Limit, Losses, Measure, PolicyOptions, Pool, Rank, Schedule,
-    Share, Speedup, Station, Trace,
+    ALL, Delay, Discipline, Invalid, Limit, Losses, MAGNITUDES, Measure, PolicyOptions, Pool, Rank,
+    Schedule, Share, Speedup, Station, Trace,
 };
 use serde_json::{Map, Value, json};
 
@@ -244,8 +244,6 @@ impl ReplaySettings {
         with_given(echo, keys)
     }
 }
-
-const MAGNITUDES: std::ops::RangeInclusive<f64> = 1e-60..=1e60;
 
 /// For each class of `trace`, the value of `key` that is given under its name.
 fn by_class<'a, T: Clone + 'a>(

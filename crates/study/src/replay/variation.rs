@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use fairq_model::number::brief;
+use fairq_model::number::{brief, rounded};
 use fairq_model::{Severity, Trace, Warning};
 use fairq_sim::Outcome;
 
@@ -56,6 +56,6 @@ fn mean_and_p99(mut sojourns: Vec<f64>) -> (f64, f64) {
 fn range(values: &[f64]) -> String {
     let [least, greatest] =
         [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
-    let short = |value: f64| brief(format!("{value:.2e}").parse().unwrap_or(value));
+    let short = |value: f64| brief(rounded(value, 3));
     format!("{} to {}", short(least), short(greatest))
 }

@@ -127,7 +127,8 @@ impl Doubt {
             ),
             Self::FewTailSamples => format!(
                 "{distrust}: too few independent samples fell that far out. \
-                 Raise `jobs`, or ask for a less extreme point."
+                 Raise `jobs`, ask for a less extreme point, or use `fairq solve` where a formula \
+                 applies."
             ),
             Self::NoSamples => format!(
                 "There is no estimate of {rows}: too few jobs of that class or size were seen. \

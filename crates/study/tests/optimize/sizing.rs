@@ -301,6 +301,19 @@ fn one_server_fewer_is_shown_to_miss() {
     assert_eq!(one_fewer(2.0), (6.0, vec![]));
 }
 
+/// Long runs lose 1.1% of the jobs on 11 servers and 0.25% on 12. No number of servers saves the
+/// 0.06% that are larger than the timeout.
+#[test]
+fn runs_too_short_to_bound_a_loss_do_not_pile_up_servers() {
+    let bursts = json!({ "process": "mmpp", "rates": [4, 12], "generator": [[-0.002, 0.002], [0.02, -0.02]] });
+    let changes = json!({ "class.c0.arrival_rate": null, "class.c0.arrivals": bursts,
+                          "class.c0.timeout": 7.5, "run.jobs": 5e4 });
+    let scenario = with_targets(queue("fcfs", &[(5.0, 1.0)]), [loss("all", 0.005)]);
+    let optimum = best_with(&changed(&scenario, &changes), &finding(Find::Servers, Simulation));
+    assert_eq!(optimum.status, Status::Undecided);
+    assert!((12.0..=14.0).contains(&optimum.sizing.unwrap().shown));
+}
+
 #[test]
 fn servers_are_found_where_more_of_them_are_worse() {
     // The total speed peaks at 10 servers, and carries the load only from 7 to 14.
