@@ -1,6 +1,6 @@
 //! Reading a campaign's results back.
 
-use fairq_model::{Difference, PointInputs, Results};
+use fairq_model::{Difference, PointInputs, Results, Row};
 use rayon::prelude::*;
 use serde_json::{Map, Value};
 
@@ -91,6 +91,12 @@ impl Store {
             let point = planned[position];
             Ok(Vec::from_iter(self.record(&point.key)?.map(|it| (&point.values, it.results))))
         })
+    }
+
+    /// For a plot of the tails of the point at `position`: quantiles at more levels than its rows have.
+    #[doc(hidden)]
+    pub fn tail_rows_at(&self, position: usize) -> Result<Vec<Row>> {
+        Ok(self.record(&self.planned()[position].key)?.map(Record::tail_rows).unwrap_or_default())
     }
 
     /// The paired comparisons between the points that have `outcomes`, computed a few at a time.

@@ -2,7 +2,7 @@
 
 use fairq_analytic::{Effort, SolveError, SolveOptions, solve};
 use fairq_input::Points;
-use fairq_model::{Metric, Monitor, PointInputs, Quiet, Results, Row, Warning, WindowRow};
+use fairq_model::{Kind, Metric, Monitor, PointInputs, Quiet, Results, Row, Warning, WindowRow};
 use fairq_sim::{Segment, Tally};
 use fairq_stats::Estimate;
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::service::service_digest;
 use super::{CampaignError, Result};
-use crate::{Measured, RunError, Simulation, replay_scenario};
+use crate::{Measured, Quantity, RunError, Simulation, replay_scenario};
 
 /// The metrics whose errors are kept by replication, so that points can be compared.
 const COMPARED: [Metric; 11] = {
@@ -40,9 +40,40 @@ pub(super) struct Record {
     /// See [`service_digest`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub service: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tails: Vec<TailPoint>,
+}
+
+/// A quantile of the sojourn that is kept only for plots, and so in few bytes: the position of its
+/// class, its level, its value and the ends of its interval, and the code of any doubt.
+#[derive(Debug, Serialize, Deserialize)]
+struct TailPoint(usize, f64, [f32; 3], Option<String>);
+
+impl TailPoint {
+    fn of(quantity: Quantity, row: Row) -> Option<Self> {
+        // JSON has no infinity. An interval with no end is in doubt, and is not drawn.
+        let (value, high) =
+            (row.value?, row.high.filter(|it| it.is_finite() || row.warning.is_none()));
+        let numbers = [value, row.low?, high.unwrap_or(value)].map(|it| it as f32);
+        let point = Self(quantity.class?, quantity.at?, numbers, row.warning);
+        numbers.iter().all(|it| it.is_normal() || *it == 0.0).then_some(point)
+    }
 }
 
 impl Record {
+    /// Quantiles of the sojourn at more levels than its rows have.
+    pub fn tail_rows(self) -> Vec<Row> {
+        let row = |TailPoint(class, level, numbers, warning)| {
+            let [value, low, high] = numbers.map(f64::from);
+            let name = &self.results.overview.classes.get(class)?.name;
+            let row = Row::new(name, Metric::SojournQuantile, Some(level), Kind::Estimate, "");
+            let mut row = row.with_value(value).with_bounds(low, high);
+            row.warning = warning;
+            Some(row)
+        };
+        self.tails.into_iter().filter_map(row).collect()
+    }
+
     /// The record of a point that has a `[trace]`, which is served in one piece. `None` for a model.
     pub fn observed(points: &Points, index: usize, monitor: &dyn Monitor) -> Result<Option<Self>> {
         let document = points.get(index).ok_or(CampaignError::Garbled)?.document;
@@ -58,6 +89,7 @@ impl Record {
                 inputs,
                 influences: Vec::new(),
                 service: None,
+                tails: Vec::new(),
             })),
             Err(RunError::Interrupted(interrupted)) => Err(interrupted.into()),
             Err(RunError::Invalid(fault)) => {
@@ -161,6 +193,9 @@ impl PointRun {
         let simulation = &self.simulation;
         let confidence = simulation.scenario().run.confidence;
         let mut measured = simulation.measure(&simulation.quantities(), confidence);
+        let levels = simulation.tail_quantities();
+        let tails = levels.iter().zip(simulation.measure(&levels, confidence));
+        let tails = tails.filter_map(|(&level, it)| TailPoint::of(level, it.row)).collect();
         let take = |it: &mut Measured| it.estimate.take_if(|_| COMPARED.contains(&it.row.metric));
         let estimates: Vec<_> = measured.iter_mut().map(take).collect();
         let mut results = simulation.results_from(measured);
@@ -188,6 +223,6 @@ impl PointRun {
         let influences = influences.collect();
         results.rows = rows.into_iter().map(|(row, _)| row).collect();
         let service = service_digest(&simulation.scenario().queue);
-        Record { results, inputs: self.inputs.clone(), influences, service }
+        Record { results, inputs: self.inputs.clone(), influences, service, tails }
     }
 }

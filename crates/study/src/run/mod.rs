@@ -34,6 +34,15 @@ impl Run {
     pub fn replication_rows(&self) -> Vec<Vec<Row>> {
         self.simulation.replication_rows()
     }
+
+    /// Quantiles of the sojourn at more levels, for a plot of its tail.
+    #[doc(hidden)]
+    pub fn tail_rows(&self) -> Vec<Row> {
+        let (simulation, confidence) =
+            (&self.simulation, self.simulation.scenario().run.confidence);
+        let measured = simulation.measure(&simulation.tail_quantities(), confidence);
+        measured.into_iter().map(|it| it.row).collect()
+    }
 }
 
 /// Why a run or a replay gave no results.

@@ -4,7 +4,7 @@ mod rows;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use fairq_model::{Estimator, Interrupted, Monitor, Scenario};
+use fairq_model::{Estimator, Interrupted, Metric, Monitor, Scenario};
 use fairq_sim::{Behaviour, Policy, PoolPolicy, Random, Segment, Simulator, Tally};
 use rayon::prelude::*;
 
@@ -211,6 +211,21 @@ impl Simulation {
     /// Times, sizes and counts must be among the scenario's `measure`; any quantile can be had.
     pub fn measure(&self, quantities: &[Quantity], confidence: f64) -> Vec<Measured> {
         self.analysis(&self.tallies, false, confidence).measure(quantities)
+    }
+
+    /// Quantiles of the sojourn that the scenario does not ask for, and that make each class's tail a
+    /// curve in a plot. They come from the same histograms, so they need no more simulation.
+    pub(crate) fn tail_quantities(&self) -> Vec<Quantity> {
+        const LEVELS: [f64; 12] =
+            [0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999];
+        /// No plot of tails has more.
+        const MOST_CLASSES: usize = 12;
+        let (metric, Scenario { queue, measure, .. }) = (Metric::SojournQuantile, &self.scenario);
+        let asked = measure.points(metric);
+        let levels =
+            LEVELS.map(Some).into_iter().filter(|at| !asked.is_empty() && !asked.contains(at));
+        let of = |class| levels.clone().map(move |at| Quantity { class: Some(class), metric, at });
+        (0..queue.classes().len().min(MOST_CLASSES)).flat_map(of).collect()
     }
 
     /// As [`Simulation::measure`], in this one of [`Scenario::windows`].
