@@ -5,6 +5,8 @@ use fairq_model::{Kind, Row};
 
 use crate::Cell;
 
+pub use fairq_model::number::with_commas as count;
+
 /// The most significant digits shown; JSON and CSV have them all.
 const MAX_DIGITS: i32 = 6;
 
@@ -67,6 +69,15 @@ fn two_digits(value: f64, rounding: fn(f64) -> f64) -> String {
 /// The half-width is the distance to the farther end, rounded up. If one end is more than twice as
 /// far as the other, both ends are given instead.
 pub fn interval(value: f64, low: f64, high: f64) -> Cell {
+    with_interval(value, low, high, true)
+}
+
+/// As [`interval`], but always with both ends.
+pub(crate) fn with_ends(value: f64, low: f64, high: f64) -> Cell {
+    with_interval(value, low, high, false)
+}
+
+fn with_interval(value: f64, low: f64, high: f64, allows_half_width: bool) -> Cell {
     let (below, above) = (value - low, high - value);
     let half_width = below.max(above);
     if !value.is_finite() || half_width <= value.abs() * 10f64.powi(-MAX_DIGITS) {
@@ -84,7 +95,7 @@ pub fn interval(value: f64, low: f64, high: f64) -> Cell {
         place = place.max(exponent(value) + 1 - MAX_DIGITS);
     }
     let show = |number, rounding| at_place(number, place, value.abs().max(known_to), rounding);
-    Cell::number(show(value, f64::round)).note(if is_symmetric {
+    Cell::number(show(value, f64::round)).note(if is_symmetric && allows_half_width {
         format!("± {}", show(half_width, up))
     } else {
         format!("({} to {})", show(low, down), show(high, up))
@@ -142,14 +153,6 @@ pub fn percent(fraction: f64) -> String {
     }
 }
 
-/// A count with its thousands set apart: `10,000,123`.
-pub fn count(count: u64) -> String {
-    match count / 1000 {
-        0 => count.to_string(),
-        thousands => format!("{},{:03}", self::count(thousands), count % 1000),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -173,6 +176,12 @@ mod tests {
         ] {
             assert_eq!(interval(value, low, high).to_string(), shown);
         }
+    }
+
+    #[test]
+    fn both_ends_can_be_asked_for() {
+        assert_eq!(interval(58.1, 53.53, 63.54).to_string(), "58.1 ± 5.5");
+        assert_eq!(with_ends(58.1, 53.53, 63.54).to_string(), "58.1 (53.5 to 63.6)");
     }
 
     #[test]

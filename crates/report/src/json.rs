@@ -7,6 +7,10 @@ use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
 /// Writes `value` indented, with a final newline.
+///
+/// # Errors
+///
+/// If `out` cannot be written, or `value` has no form in JSON.
 pub fn write(mut out: impl Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut out, value)?;
     writeln!(out)?;

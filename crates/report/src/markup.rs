@@ -8,6 +8,12 @@ use crate::text::printable;
 use crate::windows::Timeline;
 use crate::{Cell, Table, tex};
 
+/// A float cannot break across pages, so a longer table goes on in another.
+const MAX_FLOAT_ROWS: usize = 40;
+/// Sets box 0, scaled down to the line if it is too wide and graphicx is loaded.
+const FITTED: &str = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
+\makebox[\linewidth]{\usebox0}";
+
 /// A table with its caption, and the remarks that go under it.
 pub type Captioned = (String, Table, Vec<Notes>);
 
@@ -26,9 +32,9 @@ pub fn of_results(results: &Results) -> Vec<Captioned> {
     tables
 }
 
-/// A line for each point of `sweep`.
+/// A line for each point of `sweep`, and what its `[measure]` lists.
 pub fn of_sweep(sweep: &Sweep) -> Vec<Captioned> {
-    vec![summary::point_table(sweep)]
+    [summary::point_table(sweep)].into_iter().chain(summary::listed_table(sweep)).collect()
 }
 
 /// `tables` as Markdown, in the dialect of GitHub.
@@ -73,17 +79,24 @@ pub fn latex(tables: &[Captioned]) -> String {
         if table.header.iter().any(|cell| !cell.note.is_empty()) {
             header += &line(&table.header, &|cell, is_numeric| heading(&cell.note, is_numeric));
         }
-        let body: String = table.rows.iter().map(|row| line(row, &latex_cell)).collect();
         let remarks: String =
             remarks(notes).map(|it| format!("\\par\\smallskip {}\n", tex::text(&it))).collect();
-        format!(
-            "\\begin{{table}}\n\\centering\\small\n\\caption{{{}}}\n\\begin{{tabular}}{{{columns}}}\n\\toprule\n\
-             {header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n{remarks}\\end{{table}}\n",
-            tex::text(&caption.replace('`', ""))
-        )
+        let float = |(index, rows): (usize, &[Vec<Cell>])| {
+            let body: String = rows.iter().map(|row| line(row, &latex_cell)).collect();
+            let continued = if index > 0 { " (continued)" } else { "" };
+            format!(
+                "\\begin{{table}}[htbp]\n\\centering\\small\n\\caption{{{}{continued}}}\n\\smallskip\n\
+                 \\sbox0{{%\n\\begin{{tabular}}{{{columns}}}\n\\toprule\n{header}\\midrule\n{body}\
+                 \\bottomrule\n\\end{{tabular}}%\n}}\n{FITTED}\n{remarks}\\end{{table}}\n",
+                tex::text(&caption.replace('`', ""))
+            )
+        };
+        table.rows.chunks(MAX_FLOAT_ROWS).enumerate().map(float).collect::<Vec<_>>()
     };
-    let tables = tables.iter().filter(|it| !it.1.is_empty()).map(one);
-    format!("% These need \\usepackage{{booktabs}}.\n{}", tables.collect::<Vec<_>>().join("\n"))
+    format!(
+        "% These need \\usepackage{{booktabs}}. With graphicx too, a wide one is scaled to fit.\n{}",
+        tables.iter().flat_map(one).collect::<Vec<_>>().join("\n")
+    )
 }
 
 fn remarks(notes: &[Notes]) -> impl Iterator<Item = String> {
@@ -130,4 +143,13 @@ fn numbers_are_typeset_and_names_stay_text() {
     ] {
         assert!(latex(&tables).contains(line), "{}", latex(&tables));
     }
+}
+
+#[test]
+fn a_long_table_goes_on_in_another_float() {
+    let mut table = Table::new(1, ["n"]);
+    (0..=MAX_FLOAT_ROWS).for_each(|n| table.push([Cell::number(n.to_string())]));
+    let floats = latex(&[("Counts".to_owned(), table, Vec::new())]);
+    let (first, second) = floats.split_once("Counts (continued)").unwrap();
+    assert!(first.contains("$39$") && !first.contains("$40$") && second.contains("$40$"));
 }

@@ -158,13 +158,16 @@ impl fmt::Display for Table {
         let mut panel = keys.clone();
         for column in &columns[keys.len()..] {
             if total_width(&panel) + column.width > COLUMNS {
-                write_panel(f, &panel)?;
+                // Columns under one heading, such as those of a class, stay together if they fit.
+                let others = panel.iter().rposition(|it| it.lines[0] != column.lines[0]);
+                let mut start = others.map_or(0, |last| last + 1);
+                let together = total_width(&keys) + total_width(&panel[start..]) + column.width;
+                if start <= keys.len() || together > COLUMNS {
+                    start = panel.len();
+                }
+                write_panel(f, &panel[..start])?;
                 writeln!(f)?;
-                panel.truncate(if total_width(&keys) + column.width > COLUMNS {
-                    0
-                } else {
-                    keys.len()
-                });
+                panel.drain(keys.len().min(start)..start);
             }
             panel.push(column);
         }

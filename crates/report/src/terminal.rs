@@ -1,4 +1,8 @@
 //! Results for a person at a terminal, in at most [`COLUMNS`](crate::text::COLUMNS).
+//!
+//! The tables and sentences come from [`summary`], which the HTML report shares. Here they are put
+//! in order, with an empty line between them. `wrap(lead, text)` breaks `text` into lines, the first
+//! of which begins with `lead`.
 
 use fairq_model::{Results, Sweep, Warning};
 
@@ -8,6 +12,8 @@ use crate::windows::Timeline;
 
 /// More windows than this would not fit on a screen.
 const MAX_WINDOWS: usize = 30;
+/// A longer table of what a sweep's `[measure]` lists is left to the other formats.
+const MAX_LISTED_LINES: usize = 60;
 
 /// ANSI codes for styles of text.
 const DIM: &str = "2";
@@ -38,7 +44,7 @@ pub fn results(results: &Results) -> String {
     parts.join("\n")
 }
 
-/// The policies of a sweep, and a line for each point.
+/// The policies of a sweep, a line for each point, and what its `[measure]` lists.
 pub fn sweep(sweep: &Sweep) -> String {
     let policies = distinct(sweep.results().map(|(_, results)| results.overview.policy));
     let (caption, table, remarks) = summary::point_table(sweep);
@@ -48,6 +54,16 @@ pub fn sweep(sweep: &Sweep) -> String {
         table.to_string(),
     ];
     parts.extend(remarks.iter().map(notes));
+    match summary::listed_table(sweep) {
+        Some((caption, table, remarks)) if table.rows.len() <= MAX_LISTED_LINES => {
+            parts.extend([wrap("", &caption), table.to_string()]);
+            parts.extend(remarks.iter().map(notes));
+        }
+        Some(_) => {
+            parts.push(wrap("", "`--format markdown` and `latex` add what `[measure]` lists."))
+        }
+        None => {}
+    }
     parts.join("\n")
 }
 

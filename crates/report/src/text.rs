@@ -86,7 +86,7 @@ pub(crate) fn spread<T>(items: Vec<T>, most: usize) -> Vec<T> {
 }
 
 /// `text` as the start of a sentence.
-pub(crate) fn capitalised(text: &str) -> String {
+pub fn capitalised(text: &str) -> String {
     let mut chars = text.chars();
     chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect()
 }

@@ -24,11 +24,13 @@ pub(super) fn check_folder(out: &Path) -> Result<()> {
 /// Writes the reports of `store`. Returns the results without the rows that no summary shows.
 pub(crate) fn write(store: &Store) -> Result<CampaignResults> {
     let figures = Document::from_json(store.plan().scenario().clone(), "")?.figures()?;
-    let gathered = store.gather_trimmed(|results| CampaignResults::trim(results, &figures))?;
+    let points = store.plan().points().count();
+    let gathered = store.gather_trimmed(|it| CampaignResults::trim(it, points, &figures))?;
     let mut results = results(gathered, figures);
     let with_curves = results.points_with_curves();
     for (&point, found) in with_curves.iter().zip(store.results_at(with_curves.clone())) {
         let whole = found?.1;
+        results.tails.insert(point, store.tail_rows_at(point)?);
         results.sweep.points[point]
             .outcome
             .iter_mut()
@@ -41,9 +43,9 @@ pub(crate) fn write(store: &Store) -> Result<CampaignResults> {
 
 /// As [`write`], but returns every row.
 pub(super) fn write_and_gather(store: &Store) -> Result<CampaignResults> {
-    let CampaignResults { figures, folder_warnings, .. } = write(store)?;
+    let CampaignResults { figures, tails, folder_warnings, .. } = write(store)?;
     let mut whole = results(store.gather()?, figures);
-    whole.folder_warnings = folder_warnings;
+    (whole.tails, whole.folder_warnings) = (tails, folder_warnings);
     Ok(whole)
 }
 
@@ -56,7 +58,7 @@ fn write_files(
     let (stored, keys) = (Stored { store, sweep }, sweep.keys());
     staging.add(JSON, |out| json::write_dense(out, &stored))?;
     staging.add(CSV, |out| csv::points(out, Layout::RowsWithWarnings, &keys, stored.points()))?;
-    if stored.has_windows() {
+    if sweep.has_windows() {
         staging
             .add("windows.csv", |out| csv::points(out, Layout::Windows, &keys, stored.points()))?;
     }
@@ -87,15 +89,11 @@ impl<'a> Stored<'a> {
         let found = self.store.results_at((0..self.sweep.points.len()).collect());
         found.map(|it| it.map_err(io::Error::other))
     }
-
-    fn has_windows(self) -> bool {
-        self.sweep.results().any(|(_, results)| !results.windows.is_empty())
-    }
 }
 
 impl Serialize for Stored<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
-        let windows = self.has_windows().then_some(List(*self, |results| &results.windows));
+        let windows = self.sweep.has_windows().then_some(List(*self, |results| &results.windows));
         self.sweep.serialize_with(to, &List(*self, |results| &results.rows), windows.as_ref())
     }
 }

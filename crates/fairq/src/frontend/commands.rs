@@ -13,7 +13,7 @@ use fairq_model::{Monitor, Results, Scenario, Sweep, Trace, Validation};
 use fairq_report::{Page, optimum, validation};
 use fairq_study::{OptimizeOptions, Replay, ReplaySettings, Run, ValidateOptions, settings_of};
 
-use super::source::trace_echo;
+use super::source::{title_with_files, trace_echo};
 use super::{Outcome, ReportFolder, Result, Source, curves, figures};
 
 fn open(out: Option<&Path>, inputs: &[PathBuf]) -> Result<Option<ReportFolder>> {
@@ -37,9 +37,12 @@ pub fn run(
     Ok(Outcome {
         found: (fairq_study::run(&scenario, monitor)?, scenario),
         answer: |(run, _)| &run.results,
-        draw: Box::new(move |(Run { results, .. }, scenario), monitor| {
-            let curves = monitor.map(|it| curves::simulated(scenario, results, it)).transpose()?;
-            let page = source.titled(Page::of_results("run", results, curves.as_ref()));
+        draw: Box::new(move |(run @ Run { results, .. }, scenario), monitor| {
+            let curves = match monitor {
+                Some(monitor) => curves::simulated(scenario, results, monitor)?,
+                None => curves::of_same_run(scenario, run),
+            };
+            let page = source.titled(Page::of_results("run", results, Some(&curves)));
             figures::of_results(&source.document, results, page)
         }),
         folder,
@@ -162,12 +165,16 @@ pub fn replay(
     let trace = read()?;
     let mut replay = fairq_study::replay(&trace, &settings, monitor)?;
     replay.results.scenario["trace"] = trace_echo(files, reading);
+    let title = title_with_files("Replay", files);
     Ok(Outcome {
         found: (replay, trace),
         answer: |(replay, _)| &replay.results,
         draw: Box::new(move |(replay, trace), monitor| {
             let curves = monitor.map(|it| curves::replayed(trace, settings.clone(), it));
-            Ok(Page::of_results("replay", &replay.results, curves.transpose()?.as_ref()))
+            let mut page =
+                Page::of_results("replay", &replay.results, curves.transpose()?.as_ref());
+            page.title(&title);
+            Ok(page)
         }),
         folder,
     })

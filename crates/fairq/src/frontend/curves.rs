@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use fairq_analytic::{Effort, SolveError, SolveOptions, solve};
 use fairq_model::{Kind, Measure, Metric, Monitor, Results, Row, RunSettings, Scenario, Trace};
 use fairq_sim::Outcome;
-use fairq_study::{Replay, ReplaySettings, replay};
+use fairq_study::{Replay, ReplaySettings, Run, replay};
 
 use super::Result;
 
@@ -48,6 +48,13 @@ pub fn simulated(scenario: &Scenario, results: &Results, monitor: &dyn Monitor) 
     Ok(curves)
 }
 
+/// The tails that `run` itself gives, for a page that must be drawn at once.
+pub fn of_same_run(scenario: &Scenario, run: &Run) -> Results {
+    let mut curves = Results::of(scenario);
+    curves.rows = run.tail_rows();
+    curves
+}
+
 /// Whether a second run can be short. It cannot if it must find again that a backlog does not
 /// settle, or if one path or period for each replication is already too long.
 fn is_cheap(scenario: &Scenario, results: &Results) -> bool {
@@ -76,6 +83,10 @@ pub fn solved(
     let has = |metric: &Metric| results.rows.iter().any(|row| row.metric == *metric);
     let (mut by_level, mut by_size) = (measure(size_range(scenario)), Measure::default());
     by_size.sizes = std::mem::take(&mut by_level.sizes);
+    // A formula's line must reach the sizes that were asked for too.
+    let asked = scenario.measure.sizes.iter().filter(|size| !by_size.sizes.contains(size));
+    by_size.sizes.extend(asked.copied().collect::<Vec<_>>());
+    by_size.sizes.sort_by(f64::total_cmp);
     by_size.quantiles = Some(Vec::new());
 
     let mut curves = Results::of(scenario);

@@ -26,6 +26,11 @@ impl<T> Outcome<T> {
         (self.draw)(&self.found, None)
     }
 
+    /// The report as it is stored, with all its curves.
+    pub fn full_page(&self, monitor: &dyn Monitor) -> Result<Page> {
+        (self.draw)(&self.found, Some(monitor))
+    }
+
     /// What the plots that were stored leave out.
     pub fn omissions(&self) -> &[Warning] {
         self.folder.as_ref().map_or(&[], ReportFolder::omissions)
@@ -34,7 +39,7 @@ impl<T> Outcome<T> {
     /// Fills the folder of `--out` and returns its path, if one was given.
     pub fn store(&self, monitor: &dyn Monitor) -> Result<Option<&Path>> {
         let Some(folder) = &self.folder else { return Ok(None) };
-        let page = match (self.draw)(&self.found, Some(monitor)) {
+        let page = match self.full_page(monitor) {
             Err(error) if error.0.is_interrupted() && monitor.wants_partial_results() => {
                 self.page()
             }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use fairq_input::{Document, TraceOptions};
 use fairq_model::{Scenario, Warning};
-use fairq_report::Page;
+use fairq_report::{Page, text};
 use serde_json::{Value, json};
 
 use super::Result;
@@ -93,6 +93,17 @@ fn named_files(value: &Value, folder: &Path, found: &mut Vec<PathBuf>) {
         Value::Array(items) => items.iter().for_each(|item| named_files(item, folder, found)),
         Value::Object(table) => table.values().for_each(|item| named_files(item, folder, found)),
         _ => {}
+    }
+}
+
+/// `Replay of a.csv, b.csv`; or `Replay`, for a trace in memory.
+pub(super) fn title_with_files(title: &str, files: &[PathBuf]) -> String {
+    let names = files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy()));
+    let names: Vec<_> = names.collect();
+    if names.is_empty() {
+        title.to_owned()
+    } else {
+        format!("{title} of {}", text::list(&names, 3))
     }
 }
 

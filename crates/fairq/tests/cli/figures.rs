@@ -54,7 +54,7 @@ fn solve_draws_the_plot_asked_for_with_every_point_and_a_curve_for_each_series()
 
     let html = sandbox.read("out/report.html");
     assert!(html.find("<title>Limits").unwrap() < html.find("Findings").unwrap());
-    assert!(html.contains("c2 = 5, formula: limit $k_1$ in % = 1, mean sojourn = 4"), "on hover");
+    assert!(html.contains("c2 = 5, formula: limit k₁ in % = 1, mean sojourn = 4"), "on hover");
     let picture = sandbox.read("out/plots/limits.tex");
     assert!(picture.contains(r"xlabel={limit \(k_1\) in \%}") && !picture.contains("title"));
 }
@@ -71,6 +71,66 @@ fn run_draws_it_too_at_the_size_asked_for() {
     let methods: Vec<String> =
         points(&sandbox, "waits").iter().map(|it| it["method"].clone()).collect();
     assert_eq!(methods, ["simulation", "formula", "simulation", "formula"]);
+}
+
+#[test]
+fn run_draws_those_plots_of_a_swept_file_that_need_no_sweep() {
+    let plots = "[sweep]\nload = [0.2, 0.4]\n[[plot]]\ntitle = 'Loads'\nx = 'load'\n\
+                 [[plot]]\ntitle = 'Levels'\nmetric = 'sojourn_quantile'\nx = 'at'";
+    let sandbox = Sandbox::new().with("s.toml", &format!("{TWO_CLASSES}\n{plots}"));
+    let said = sandbox.exits(0, "run s.toml --jobs 1e4 --out out").err;
+    assert!(said.contains("number 1 is not drawn, as it needs the sweep over `load`"), "{said}");
+    assert!(!sandbox.path("out/plots/loads.svg").exists());
+    assert_eq!(
+        points(&sandbox, "levels").iter().filter(|it| it["method"] == "simulation").count(),
+        8
+    );
+}
+
+/// The sojourn time is exponential, with rate 1 - load.
+const FCFS: &str = "policy = 'fcfs'\nsweep = { load = [0.5] }\n\
+    class = [{ name = 'x', arrival_rate = 1, size = { dist = 'exponential', mean = 1 } }]";
+
+#[test]
+fn the_tails_of_a_campaign_are_curves_that_add_no_rows() {
+    let sandbox = Sandbox::new().with("c.toml", FCFS);
+    sandbox.out("campaign c.toml --jobs 1e6 --out out");
+    let mut points = points(&sandbox, "tail-of-the-sojourn-time-load-0-5");
+    points.retain(|it| it["method"] == "simulation");
+    assert_eq!(points.len(), 12);
+    for point in points {
+        let [time, tail, low, high] =
+            ["x", "y", "x_low", "x_high"].map(|column| point[column].parse::<f64>().unwrap());
+        // The width of an interval is about four standard errors: 12 points fail once in 1000 seeds.
+        assert!((time + 2.0 * tail.ln()).abs() < high - low, "{point:?}");
+    }
+    assert!(!sandbox.read("out/results.csv").contains(",0.995,"));
+}
+
+#[test]
+fn the_tail_of_a_trace_ends_with_its_jobs() {
+    let line = |n: u32| format!("{},{n},{}\n", 1000 * n, if n % 10 == 0 { "few" } else { "many" });
+    let log = "arrival,size,class\n".to_owned() + &(1..=200).map(line).collect::<String>();
+    let sandbox = Sandbox::new().with("log.csv", &log);
+    sandbox.out("replay log.csv --policy fcfs --out out");
+    let points = points(&sandbox, "tail-of-the-sojourn-time");
+    let last = |class: &str| points.iter().rfind(|it| it["series"] == class).unwrap()["y"].parse();
+    assert_close(last("few").unwrap(), 1.0 / 20.0, 1e-9);
+    assert_close(last("many").unwrap(), 1.0 / 100.0, 1e-9);
+}
+
+#[test]
+fn the_tables_of_a_sweep_have_the_tails_that_were_asked_for() {
+    let sandbox = Sandbox::new().with("c.toml", FCFS);
+    let solved = sandbox.out("solve c.toml --tail-at 4 --format markdown");
+    let simulated =
+        sandbox.out("campaign c.toml --tail-at 4 --jobs 1e4 --out out --format markdown");
+    for tables in [&solved, &simulated] {
+        let is_it =
+            |line: &str| line.contains(r"P(sojourn \> 4)") && line.ends_with("| 0.135335 |");
+        assert!(tables.lines().any(is_it), "{tables}");
+    }
+    assert!(simulated.contains(r"| 0.5 | P(sojourn \> 4) | estimate |"), "{simulated}");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use fairq_model::{ALL, ClassOverview, Results, Row, Sweep};
 
 use super::{CampaignResults, value};
-use crate::summary::ClassNames;
+use crate::summary::{ClassNames, class_names, swept_value};
 
 /// The points of a campaign as a grid. An *axis* is a swept key, or keys that move together, and a
 /// *step* is one of its values, numbered from 0.
@@ -32,8 +32,7 @@ impl<'a> Grid<'a> {
             (steps.collect(), firsts)
         };
         let (steps, firsts) = campaign.axes.iter().map(along).unzip();
-        let classes = campaign.sweep.results().flat_map(|(_, results)| &results.overview.classes);
-        let classes = ClassNames::new(classes.map(|class| class.name.as_str()));
+        let classes = class_names(&campaign.sweep);
         Self { campaign, classes, steps, firsts }
     }
 
@@ -99,8 +98,7 @@ impl<'a> Grid<'a> {
 
     /// `load = 0.5`; or `dps`, which needs no key.
     pub fn setting(&self, key: &str, point: usize) -> String {
-        let label = Sweep::label(value(self.campaign.point(point), key));
-        if key == "policy" { label } else { format!("{key} = {label}") }
+        swept_value(key, value(self.campaign.point(point), key))
     }
 
     /// The value that `name` has in a plot's expressions, for `row` of `point`, whose window has its

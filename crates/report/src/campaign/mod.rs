@@ -6,10 +6,11 @@ mod findings;
 mod grid;
 mod page;
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use fairq_input::Figure;
-use fairq_model::{AtPoint, Difference, PointInputs, Sweep, SweptValues, Warning};
+use fairq_model::{AtPoint, Difference, PointInputs, Row, Sweep, SweptValues, Warning};
 use serde_json::{Value, json};
 
 use crate::csv::{ROW_COLUMNS, Writer};
@@ -29,6 +30,12 @@ pub struct CampaignResults {
     /// The plots that the scenario asks for.
     #[doc(hidden)]
     pub figures: Vec<Figure>,
+    /// For each of [`CampaignResults::points_with_curves`], quantiles of the sojourn at more levels.
+    #[doc(hidden)]
+    pub tails: BTreeMap<usize, Vec<Row>>,
+    /// The keys that the scenario sweeps and these results do not.
+    #[doc(hidden)]
+    pub ignored_keys: Vec<String>,
     /// The share of the sweep that this is, unless it is the whole.
     pub shard: Option<String>,
     /// Warnings about the folder and its plots. No file of results holds them.
@@ -38,12 +45,27 @@ pub struct CampaignResults {
 impl CampaignResults {
     /// The whole of `sweep`, with no differences and no figures of its own.
     pub fn new(sweep: Sweep, axes: Vec<Vec<String>>, inputs: Vec<PointInputs>) -> Self {
-        let (differences, figures, shard, folder_warnings) = Default::default();
-        Self { sweep, axes, inputs, differences, figures, shard, folder_warnings }
+        let (differences, figures, tails, ignored_keys, shard, folder_warnings) =
+            Default::default();
+        Self {
+            sweep,
+            axes,
+            inputs,
+            differences,
+            figures,
+            tails,
+            ignored_keys,
+            shard,
+            folder_warnings,
+        }
     }
 
     /// Writes `differences.csv`: each row is the point of its first columns, less the point that
     /// has `baseline` for the key `compared`.
+    ///
+    /// # Errors
+    ///
+    /// If `out` cannot be written.
     pub fn write_differences(&self, out: impl Write) -> io::Result<()> {
         self.write_these_differences(out, self.differences.iter().cloned().map(Ok))
     }

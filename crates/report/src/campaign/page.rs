@@ -48,11 +48,8 @@ impl CampaignResults {
             page.table(comparisons::table(&comparisons));
         }
         page.heading("Tails and slowdowns").plots(tails_and_slowdowns(&grid));
-        if ["tail_at", "sizes"].iter().any(|key| scenario["measure"][key].is_null()) {
-            page.text(
-                "These plots have the points that `[measure]` lists: `quantiles` and `tail_at` for \
-                 tails, and `sizes` for slowdowns.",
-            );
+        if scenario["measure"]["sizes"].is_null() {
+            page.text("For the slowdown against size, list some `sizes` under `[measure]`.");
         }
         let errors = Drawing::of_errors(&grid, &Figure::default()).plots(MAX_PANELS);
         page.heading("Error of approximations").plots(errors);
@@ -84,10 +81,11 @@ impl CampaignResults {
             .concat()
     }
 
-    /// Drops from the `results` of a point the rows that no page shows, unless it has `figures`
-    /// of them, or is one of [`CampaignResults::points_with_curves`].
+    /// Drops from the `results` of one of so many `points` the rows that no table or plot shows,
+    /// apart from the plots of [`CampaignResults::points_with_curves`].
     #[doc(hidden)]
-    pub fn trim(results: &mut Results, figures: &[Figure]) {
+    pub fn trim(results: &mut Results, points: usize, figures: &[Figure]) {
+        let lists_rows = points <= summary::MAX_POINTS_LISTED;
         let level = high_level(results);
         let is_shown = |row: &Row, is_window: bool| {
             let is_standard = match row.metric {
@@ -95,7 +93,7 @@ impl CampaignResults {
                 Metric::SojournQuantile => row.at == level,
                 Metric::MeanNumber => is_window,
                 _ => false,
-            };
+            } || (lists_rows && !is_window);
             let shows = |it: &Figure| {
                 it.metric.unwrap_or(Metric::MeanSojourn) == row.metric
                     && it.is_by_window == is_window
@@ -120,6 +118,14 @@ impl CampaignResults {
     pub fn add_figures(&self, page: &mut Page) {
         let grid = Grid::of(self);
         for (number, figure) in (1..).zip(&self.figures) {
+            if let Some(key) = self.absent_key(figure) {
+                let message = format!(
+                    "`[[plot]]` number {number} is not drawn, as it needs the sweep over `{key}`. \
+                     `fairq campaign` and `fairq solve` draw it."
+                );
+                page.asked_for(Vec::new(), &message);
+                continue;
+            }
             let plots = Drawing::asked_for(&grid, figure).plots(MAX_PANELS_ASKED_FOR);
             let message = format!(
                 "`[[plot]]` number {number} has nothing to show. Check that `[measure]` lists its \
@@ -127,6 +133,14 @@ impl CampaignResults {
             );
             page.asked_for(plots, &message);
         }
+    }
+
+    /// A key that `figure` uses and the scenario sweeps, but these results do not, as under `run`.
+    fn absent_key<'a>(&self, figure: &'a Figure) -> Option<&'a str> {
+        let chosen = figure.only.iter().map(|(key, _)| key);
+        let named = figure.series.iter().flatten().chain(&figure.largest_over).chain(chosen);
+        let mut keys = named.map(String::as_str).chain(figure.x.iter().flat_map(Coordinate::names));
+        keys.find(|key| self.ignored_keys.iter().any(|ignored| ignored == key))
     }
 }
 
@@ -204,8 +218,9 @@ fn tails_and_slowdowns(grid: &Grid) -> Vec<Plot> {
             results.rows.iter().filter(|row| metrics.contains(&row.metric)).collect()
         };
         let place = grid.describe(point);
-        let sojourns = rows(&[Metric::SojournTail, Metric::SojournQuantile]);
-        let tail = curves::tail("sojourn", &sojourns, &grid.classes);
+        let mut sojourns = rows(&[Metric::SojournTail, Metric::SojournQuantile]);
+        sojourns.extend(grid.campaign.tails.get(&point).into_iter().flatten());
+        let tail = curves::tail("sojourn", &sojourns, results, &grid.classes);
         tails.push(explained(tail, results, sojourns.into_iter()).at(&place));
         let sizes = rows(&[Metric::ConditionalSojourn]);
         let slowdown = curves::slowdown(&sizes, &results.overview, &grid.classes);

@@ -105,6 +105,10 @@ fn cause(error: csv::Error) -> io::Error {
 }
 
 /// Result rows under a header, as `--format csv` prints them.
+///
+/// # Errors
+///
+/// If `out` cannot be written.
 pub fn rows(out: impl Write, rows: &[Row]) -> io::Result<()> {
     let mut writer = Writer::new(out, ROW_COLUMNS)?;
     rows.iter().try_for_each(|row| writer.row(row))?;

@@ -1,14 +1,14 @@
 //! Plots against time or size.
 
-use fairq_model::{ALL, Argument, Kind, Overview, Row};
+use fairq_model::{ALL, Argument, Kind, Overview, Results, Row};
 
 use super::{class_key, leave_out_classes, point, variant};
 use crate::plot::{Axis, Datum, Plot, Series};
 use crate::summary::ClassNames;
 use crate::text::grouped;
 
-/// A time axis is linear while its last time is at most this many times its first.
-const MAX_LINEAR_RANGE: f64 = 3e3;
+/// A time axis is linear while its last time is at most this many times the least median.
+const MAX_LINEAR_RANGE: f64 = 300.0;
 /// It also needs the curves of the classes to end within this factor of each other.
 const MAX_LINEAR_CLASS_RATIO: f64 = 20.0;
 
@@ -26,31 +26,30 @@ pub(crate) fn add_curves<'a>(
     });
     let mut curves = grouped(keyed);
     curves.sort_by_key(|(_, placed)| names.position(&placed[0].0.class));
+    let most = curves.iter().map(|(_, placed)| placed.len()).max().unwrap_or(0);
     for ((class, variant), mut placed) in curves {
         placed.sort_by(|a, b| a.1.total_cmp(&b.1));
         let data = placed.iter().map(|(.., datum)| *datum);
         plot.add(match placed[0].0.kind {
             Kind::Estimate | Kind::Observed => Series::measured(class, data).variant(variant),
+            // Straight lines between a few points would seem to disagree with the finer curves.
+            _ if 2 * placed.len() < most => Series::bars(class, data).variant(variant),
             _ => Series::line(class, data).variant(variant),
         });
     }
     leave_out_classes(plot, names);
 }
 
-/// `P(subject > t)`, from tail rows and from quantile rows, which give the same curve with its axes swapped.
-pub(crate) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
-    // At levels beyond the last job of a trace, every quantile is the same maximum.
-    let is_repeat = |row: &Row| {
-        let is_lower = |it: &&Row| it.is(&row.class, row.metric, it.at) && it.at < row.at;
-        rows.iter().copied().filter(is_lower).any(|lower| lower.value == row.value)
-    };
+/// `P(subject > t)`, from tail rows and from quantile rows, which give the same curve with its axes
+/// swapped. The rows are about the system of `results`.
+pub(crate) fn tail(subject: &str, rows: &[&Row], results: &Results, names: &ClassNames) -> Plot {
     let placed = of_classes(rows).filter_map(|row| match row.metric.argument()? {
         Argument::Time => Some((row, row.at?, point(row.at?, row, 1.0))),
         // A quantile of 0 lies in the jump at 0, and not on the curve.
         _ if row.value == Some(0.0) => None,
+        // At levels beyond the last job of a trace, every quantile is the same maximum.
         _ if row.kind == Kind::Observed
-            && class_key(names, &row.class).is_some()
-            && is_repeat(row) =>
+            && (1.0 - row.at?) * jobs_of(results, &row.class) < 0.999 =>
         {
             None
         }
@@ -63,6 +62,14 @@ pub(crate) fn tail(subject: &str, rows: &[&Row], names: &ClassNames) -> Plot {
     let mut plot = Plot::new(format!("Tail of the {subject} time"), time_axis(&placed), y);
     add_curves(&mut plot, placed, names);
     plot
+}
+
+/// How many jobs of a trace are of `class`, going by the arrival rates.
+fn jobs_of(results: &Results, class: &str) -> f64 {
+    let classes = &results.overview.classes;
+    let own = classes.iter().find(|it| it.name == class).and_then(|it| it.arrival_rate);
+    let total: f64 = classes.iter().filter_map(|it| it.arrival_rate).sum();
+    results.jobs.unwrap_or(0) as f64 * own.map_or(1.0, |rate| rate / total)
 }
 
 /// The mean sojourn time given the size, over the time that the job would need alone.
@@ -109,8 +116,16 @@ fn time_axis(placed: &[Placed]) -> Axis {
     let by_class = grouped(times().map(|(row, time, _)| (&row.class, *time)));
     let ends = by_class.into_iter().map(|(_, times)| times.into_iter().fold(0.0, f64::max));
     let (near, far) = ends.fold((f64::INFINITY, 0.0), |(a, b), at| (at.min(a), at.max(b)));
-    let first = times().map(|(_, time, _)| *time).fold(f64::INFINITY, f64::min);
-    if first > 0.0 && (far > MAX_LINEAR_RANGE * first || far > MAX_LINEAR_CLASS_RATIO * near) {
+    let least = |times: &mut dyn Iterator<Item = &Placed>| {
+        times.map(|(_, time, _)| *time).fold(f64::INFINITY, f64::min)
+    };
+    let is_in_tail = |(row, ..): &&Placed| match row.metric.is_quantile() {
+        true => row.at >= Some(0.5),
+        false => row.value <= Some(0.5),
+    };
+    let median = least(&mut times().filter(is_in_tail));
+    let is_wide = far > MAX_LINEAR_RANGE * median || far > MAX_LINEAR_CLASS_RATIO * near;
+    if is_wide && least(&mut times()) > 0.0 {
         Axis::log("time t")
     } else {
         Axis::linear("time t").including(0.0)

@@ -4,7 +4,8 @@ use fairq_model::number::brief;
 use fairq_model::{Kind, Metric, Results, Row};
 
 use super::{
-    class_key, is_in_doubt, leave_out_classes, point, repeats_the_class, variant, with_formulas,
+    class_key, is_in_doubt, leave_out_classes, offset, point, repeats_the_class, variant,
+    with_formulas,
 };
 use crate::digits;
 use crate::plot::{Axis, Datum, Key, Plot, Series};
@@ -81,9 +82,9 @@ fn dots<'a>(
         let keyed =
             dots.iter().filter_map(|(row, datum)| Some((class_key(names, &row.class)?, datum)));
         let keyed: Vec<_> = keyed.collect();
-        let count = keyed.len() as f64;
+        let count = keyed.len();
         for (rank, (class, datum)) in keyed.into_iter().enumerate() {
-            let y = line as f64 + 0.6 * ((rank as f64 + 0.5) / count - 0.5);
+            let y = line as f64 + offset(rank, count);
             plot.add(Series::points(class, [datum.at_height(y)]));
         }
     }

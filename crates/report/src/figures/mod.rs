@@ -56,7 +56,7 @@ pub fn of_results(results: &Results, curves: Option<&Results>) -> Vec<Plot> {
         ("wait", Metric::WaitTail, Metric::WaitQuantile),
     ] {
         let rows = source(&[tail, quantile]);
-        plots.push(of_curves(curves::tail(subject, &rows, &names), &rows));
+        plots.push(of_curves(curves::tail(subject, &rows, results, &names), &rows));
     }
     let rows = source(&[Metric::ConditionalSojourn]);
     plots.push(of_curves(curves::slowdown(&rows, &results.overview, &names), &rows));
@@ -92,8 +92,13 @@ pub(crate) fn explained<'a>(
     plot
 }
 
+/// How far from its line the marker of this `rank` stands, among `count` on one line of names.
+pub(crate) fn offset(rank: usize, count: usize) -> f64 {
+    0.6 * ((rank as f64 + 0.5) / count as f64 - 0.5)
+}
+
 /// Says on `plot` if there are classes to which [`class_key`] gives no look.
-pub(crate) fn leave_out_classes(plot: &mut Plot, names: &ClassNames) {
+pub fn leave_out_classes(plot: &mut Plot, names: &ClassNames) {
     let classes = names.shown().len() - 1;
     if classes > MAX_CLASSES {
         plot.leave_out(format!("Only the first {MAX_CLASSES} of {classes} classes are drawn."));

@@ -5,7 +5,7 @@ use fairq_model::{ALL, Kind, Metric, Row, Sweep, SweptValues};
 use super::curves::{Placed, add_curves};
 use super::{leave_out_points, point};
 use crate::plot::{Axis, Plot};
-use crate::summary::{ClassNames, quantity};
+use crate::summary::{class_names, quantity};
 use crate::text::{capitalised, distinct, grouped};
 
 const MAX_PLOTS: usize = 24;
@@ -20,8 +20,7 @@ pub fn of_sweep(sweep: &Sweep, metric: Metric, at: Option<f64>) -> Vec<Plot> {
     let Some(key) = sweep.keys().into_iter().rev().max_by_key(|key| values(key)) else {
         return Vec::new();
     };
-    let classes = sweep.results().flat_map(|(_, results)| &results.overview.classes);
-    let names = ClassNames::new(classes.map(|class| class.name.as_str()));
+    let names = class_names(sweep);
     let panels = grouped(sweep.results().filter_map(|(point, results)| {
         let others: SweptValues =
             point.clone().into_iter().filter(|(other, _)| other != key).collect();

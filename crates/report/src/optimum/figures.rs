@@ -2,11 +2,11 @@
 //! against the capacity, servers or traffic.
 
 use fairq_model::optimum::{Curve, Optimum, Sizing, TargetResult};
-use fairq_model::{Metric, Row};
+use fairq_model::{Kind, Metric, Row};
 
 use super::names::subject;
 use super::sizing::phrase;
-use crate::figures::datum;
+use crate::figures::{datum, point};
 use crate::plot::{Axis, Datum, Key, Plot, Series};
 use crate::summary::{ClassNames, quantity};
 
@@ -56,6 +56,11 @@ fn outcomes<'a>(optimum: &'a Optimum, class: &str) -> Vec<Outcome<'a>> {
     outcomes
 }
 
+/// A curve, marked as measured or as a formula by how `optimum` was searched for.
+fn curve_of(optimum: &Optimum, key: Key, data: impl Iterator<Item = Datum>) -> Series {
+    if optimum.simulated { Series::measured(key, data) } else { Series::line(key, data) }
+}
+
 fn target_line(ends: [Datum; 2]) -> Series {
     Series::line(Key::neutral(""), ends).variant(Key::new(1, "target"))
 }
@@ -81,7 +86,8 @@ fn against_size(
 ) -> Plot {
     let outcome = Outcome { row: &target.row, max: Some(target.max) };
     let (name, answer) = (sizing.find.name(), phrase(sizing.find, sizing.shown));
-    let caption = "The target is met below its line. The weights are the same throughout.";
+    let caption =
+        "The target is met below its line. The weights are those of the answer throughout.";
     let mut plot = against(optimum, names, outcome, (Axis::linear(name), &sizing.curve), caption);
     plot.add(Series::rings(Key::neutral(answer), datum(sizing.shown, &target.row, 1.0)));
     plot
@@ -100,14 +106,13 @@ fn against(
     let mut plot = Plot::new(subject(names, row), x, y);
     let rows = || points.iter().filter_map(|(x, rows)| Some((*x, outcome.among(rows)?)));
     let key = Key::new(names.position(&row.class).unwrap_or(0), names.label(&row.class));
-    let data = || rows().filter_map(|(x, row)| datum(x, row, 1.0));
-    plot.add(if optimum.simulated {
-        Series::measured(key, data())
-    } else {
-        Series::line(key, data())
-    });
+    let data = || rows().map(|(x, row)| point(x, row, 1.0));
+    plot.add(curve_of(optimum, key, data()));
     if let (Some(max), [(first, _), .., (last, _)]) = (outcome.max, points) {
         plot.add(target_line([Datum::new(*first, max), Datum::new(*last, max)]));
+    }
+    if rows().any(|(_, row)| row.kind == Kind::Estimate) {
+        plot = plot.with_caption("The curve is from shorter runs than the ring.");
     }
     plot.with_caption(caption(opening, rows().map(|(_, row)| row)))
 }
@@ -121,7 +126,7 @@ fn trade_off(optimum: &Optimum, names: &ClassNames) -> Option<Plot> {
     let pair = |rows: &[Row]| Some((x.among(rows)?.value?, y.among(rows)?.value?));
     let point = |rows: &[Row]| pair(rows).map(|(x, y)| Datum::new(x, y));
     let path = || curve.points.iter().map(|(_, rows)| &rows[..]);
-    plot.add(Series::line(Key::new(2, "all weights"), path().filter_map(point)));
+    plot.add(curve_of(optimum, Key::new(2, "all weights"), path().filter_map(point)));
 
     // A line for each target. Weights that meet both lie to the left of one and below the other.
     let (xs, ys): (Vec<f64>, Vec<f64>) = path().filter_map(pair).unzip();

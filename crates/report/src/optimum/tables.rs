@@ -1,4 +1,9 @@
-//! An optimum in tables.
+//! The outcome of `optimize` in two tables: the targets, and a comparison with other weights.
+//!
+//! A search runs on formulas or, if `optimum.simulated`, on simulations. Either way each target has a
+//! `row`, which the verdict rests on, and a simulated `confirmation`. A target that is missed may have
+//! `favoured`: its value with all the weight on its class. A *baseline* is the same system with equal
+//! weights, or under strict priority.
 
 use fairq_model::optimum::{Objective, Optimum, TargetResult, Verdict};
 use fairq_model::{ALL, Metric, Row};
@@ -10,7 +15,7 @@ use crate::summary::ClassNames;
 use crate::text::{distinct, list};
 use crate::{Cell, Table, digits};
 
-/// Each target, its result and its verdict.
+/// A line for each target, with its verdict and each value that is known of it.
 pub(super) fn targets(optimum: &Optimum) -> Table {
     let names = ClassNames::of(&optimum.results);
     let has_favoured = optimum.targets.iter().any(|target| target.favoured.is_some());
@@ -34,7 +39,7 @@ pub(super) fn targets(optimum: &Optimum) -> Table {
     table
 }
 
-/// The targets on each half of a trace, and with one server fewer.
+/// The heading and the targets of each further column: each half of a trace, and one server fewer.
 fn other_columns(optimum: &Optimum) -> Vec<(String, &[TargetResult])> {
     let halves = ["1st half", "2nd half"].into_iter().zip(&optimum.halves);
     let halves = halves.map(|(name, half)| (name.to_owned(), &half.targets[..]));
@@ -97,7 +102,7 @@ pub(super) fn comparison(optimum: &Optimum) -> Table {
     table
 }
 
-/// The warnings on the values that the tables show.
+/// The sentence that explains the mark `[?]`, with the warnings on the values that the tables show.
 pub(super) fn doubts(optimum: &Optimum) -> Option<String> {
     let targets = optimum.targets.iter();
     let targets = targets.flat_map(|t| [&t.row, &t.confirmation].into_iter().chain(&t.favoured));
@@ -112,10 +117,12 @@ pub(super) fn doubts(optimum: &Optimum) -> Option<String> {
         .then(|| format!("{DOUBT} marks a value in doubt: {}.", list(&codes, MOST_NAMED)))
 }
 
+/// The value of `row` with its interval, and with the mark of any doubt.
 fn cell(row: &Row) -> Cell {
     flagged(digits::row(row), row.value, &row.warning)
 }
 
+/// As [`cell`], for an objective that is a sum of costs.
 fn cost(objective: &Objective) -> Cell {
     let cell = match (objective.value, objective.low, objective.high) {
         (Some(value), Some(low), Some(high)) => digits::interval(value, low, high),

@@ -34,9 +34,11 @@ pub(super) fn page(page: &Page) -> String {
                 (opening(page, usize::MAX))
                 (body(&later_blocks(page), MAX_CELLS))
                 (notes(page))
-                h2 { "To reproduce" }
-                p { "Made by fairq " (VERSION) "." }
-                @for each in &page.sources { (block(each, MAX_CELLS)) }
+                footer {
+                    h2 { "To reproduce" }
+                    p { "Made by fairq " (VERSION) "." }
+                    @for each in &page.sources { (block(each, MAX_CELLS)) }
+                }
             }
         }
     };

@@ -28,8 +28,8 @@ enum Block {
 
 /// A report under construction.
 ///
-/// Whatever the order of the calls, it opens with the figure that was asked for, the findings and the doubts, and closes with the
-/// notes and what reproduces it. The rest appears in the order added.
+/// Whatever the order of the calls, it opens with the figure that was asked for, the findings and
+/// the doubts, and closes with the notes and what reproduces it. The rest appears in the order added.
 ///
 /// ```
 /// let mut page = fairq_report::Page::new("Checks");
@@ -149,11 +149,8 @@ impl Page {
             (said.len() > MAX_OMISSIONS)
                 .then(|| "Each plot says what else it leaves out.".to_owned()),
         );
-        if !sentences.is_empty() {
-            warnings.push(
-                Warning::new("plot-incomplete", sentences.join(" ")).with_severity(Severity::Note),
-            );
-        }
+        let note = |text| Warning::new("plot-incomplete", text).with_severity(Severity::Note);
+        warnings.extend(sentences.into_iter().map(note));
         warnings
     }
 

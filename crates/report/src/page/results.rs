@@ -63,11 +63,14 @@ impl Page {
         page
     }
 
-    /// Adds the section with a line for each point of `sweep`.
+    /// Adds the section with the tables of `sweep`.
     pub(crate) fn points(&mut self, sweep: &Sweep) {
         let (caption, table, notes) = summary::point_table(sweep);
         self.heading("Results").text(format!("{caption} `results.csv` has every row."));
         self.table(table).notes(notes);
+        if let Some((caption, table, notes)) = summary::listed_table(sweep) {
+            self.text(caption).table(table).notes(notes);
+        }
     }
 }
 

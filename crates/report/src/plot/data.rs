@@ -20,7 +20,7 @@ impl Plot {
     /// Writes a line for each point, drawn or not. On an axis of names, the coordinate is the name.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
         let mut csv = Writer::new(out, COLUMNS)?;
-        for series in self.series.iter().filter(|series| series.mark != Mark::Band) {
+        for series in &self.series {
             for datum in &series.data {
                 csv.text(&series.group.label)?;
                 csv.text(&series.variant.label)?;
@@ -111,7 +111,7 @@ impl Plot {
 
 fn axis(axis: &Axis, fitted: &Fitted) -> Value {
     let range = [0.0, 1.0].map(|end| fitted.value(end));
-    json!({ "label": axis.label, "is_own": axis.is_own, "is_log": fitted.is_log, "range": range, "names": axis.names() })
+    json!({ "label": axis.label, "is_own": axis.is_own, "is_log": fitted.is_log, "range": range, "anchor": fitted.anchor, "names": axis.names() })
 }
 
 fn look(group: Option<&Key>, dashes: Option<usize>) -> Value {

@@ -52,7 +52,11 @@ impl Plot {
         for mark in [Mark::Line, Mark::ThinLine] {
             give_distinct_dashes(&mut layers, mark);
         }
-        layers.extend(numbers(&layers, &self.fitted()));
+        let axes @ [x, y] = &self.fitted();
+        // The legend must not speak of doubts that lie beyond the ends of the axes.
+        let is_seen = |datum: &Datum| x.holds(datum.x) && y.holds(datum.y);
+        layers.retain(|layer| layer.mark != Mark::Hollow || layer.data.iter().any(is_seen));
+        layers.extend(numbers(&layers, axes));
         layers.sort_by_key(|layer| layer.mark);
         layers
     }
@@ -75,13 +79,20 @@ impl Plot {
                 marks,
             })
         };
-        let groups = distinct(self.series.iter().map(|series| &series.group));
+        let mut groups = distinct(self.series.iter().map(|series| &series.group));
+        // A group that has a place of its own on an axis is named there.
+        let names = self.x.names().or(self.y.names()).unwrap_or_default();
+        groups.retain(|group| !names.contains(&group.label));
         let marked = layers.iter().filter(|it| it.mark != Mark::Number);
         let variants =
             grouped(marked.map(|it| (&it.variant.label, it))).into_iter().map(|(_, own)| {
                 let lined = own.iter().find(|it| matches!(it.mark, Mark::Line | Mark::ThinLine));
                 let dashes = lined.and_then(|it| it.variant.index).unwrap_or(0);
-                let marks = distinct(own.iter().map(|it| it.mark));
+                let mut marks = distinct(own.iter().map(|it| it.mark));
+                // With a band, the sample of a formula would look like that of a simulation.
+                if marks.contains(&Mark::Line) {
+                    marks.retain(|&mark| mark != Mark::Band);
+                }
                 Entry { key: &own[0].variant, group: None, dashes, marks }
             });
         let mut runs =

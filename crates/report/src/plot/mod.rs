@@ -111,40 +111,69 @@ impl Plot {
 
     /// A sentence for each thing that is not drawn. They stand on the figure itself.
     pub fn omissions(&self) -> Vec<String> {
+        let methods = distinct(self.series.iter().map(|series| &series.variant.label));
         let gaps = self.series.iter().flat_map(|series| {
-            series.data.iter().filter_map(move |datum| Some((datum.gap?, (series.name(), datum.x))))
+            let method = &*series.variant.label;
+            let is_named = methods.len() > 1 && method != series.name();
+            series.data.iter().filter_map(move |datum| {
+                let method = if is_named && datum.gap? != Gap::NoFormula { method } else { "" };
+                Some(((datum.gap?, method), (series.name(), datum.x)))
+            })
         });
-        let sentence = |(gap, found): (Gap, Vec<(&str, f64)>)| {
-            let count = if found.len() == 1 {
-                "1 point".to_owned()
-            } else {
-                format!("{} points", found.len())
-            };
-            let names = distinct(found.iter().map(|it| it.0).filter(|name| !name.is_empty()));
-            let whose = if names.is_empty() {
-                String::new()
-            } else {
-                format!(" of {}", list(&names, MAX_NAMED_GROUPS))
-            };
-            let xs =
-                found.iter().map(|it| it.1).filter(|x| x.is_finite() && self.x.names().is_none());
-            let place = match xs.clone().reduce(f64::min).zip(xs.reduce(f64::max)) {
+        let sentence = |((gap, method), found): ((Gap, &str), Vec<(&str, f64)>)| {
+            let count = format!("{} point{}", found.len(), if found.len() > 1 { "s" } else { "" });
+            let method = if method.is_empty() { String::new() } else { format!(" ({method})") };
+            format!("Not drawn: {count}{method}{}, where {}.", self.places(&found), gap.reason())
+        };
+        grouped(gaps).into_iter().map(sentence).chain(self.left_out.iter().cloned()).collect()
+    }
+
+    /// Whose `points` are, and where: ` of a, b from 1 to 5 and of c at 2`.
+    fn places(&self, points: &[(&str, f64)]) -> String {
+        let span = |xs: Vec<f64>| {
+            let xs = xs.into_iter().filter(|x| x.is_finite() && self.x.names().is_none());
+            match xs.clone().reduce(f64::min).zip(xs.reduce(f64::max)) {
                 Some((low, high)) if low < high => {
                     format!(" from {} to {}", brief(low), brief(high))
                 }
                 Some((x, _)) => format!(" at {}", brief(x)),
                 None => String::new(),
-            };
-            format!("Not drawn: {count}{whose}{place}, where {}.", gap.reason())
+            }
         };
-        grouped(gaps).into_iter().map(sentence).chain(self.left_out.iter().cloned()).collect()
+        let phrase = |(span, mut names): (String, Vec<&str>)| {
+            names.retain(|name| !name.is_empty());
+            let of = if names.is_empty() { "" } else { " of " };
+            format!("{of}{}{span}", list(&names, MAX_NAMED_GROUPS))
+        };
+        let by_name = grouped(points.iter().copied());
+        let by_span = grouped(by_name.into_iter().map(|(name, xs)| (span(xs), name)));
+        if by_span.len() > MAX_NAMED_GROUPS {
+            let (names, xs): (Vec<&str>, _) = points.iter().copied().unzip();
+            return phrase((span(xs), distinct(names)));
+        }
+        by_span.into_iter().map(phrase).collect::<Vec<_>>().join(" and")
     }
 
-    /// Shows the user's words `new` wherever the legend would show `old`.
+    /// Shows the user's words `new` wherever the legend would show `old`, or `key = old`.
     pub(crate) fn relabel(&mut self, old: &str, new: &str) {
         let keys = self.series.iter_mut().flat_map(|it| [&mut it.group, &mut it.variant]);
-        keys.filter(|key| key.label == old)
+        let is_old =
+            |label: &str| label == old || label.split_once(" = ").is_some_and(|it| it.1 == old);
+        keys.filter(|key| is_old(&key.label))
             .for_each(|key| (key.label, key.is_own) = (new.to_owned(), true));
+    }
+
+    /// The plot with the mathematics of its own labels in plain characters.
+    fn without_mathematics(&self) -> Self {
+        let mut plot = self.clone();
+        let axes = [&mut plot.x, &mut plot.y].map(|axis| (axis.is_own, &mut axis.label));
+        let keys = plot.series.iter_mut().flat_map(|it| [&mut it.group, &mut it.variant]);
+        for (is_own, label) in keys.map(|key| (key.is_own, &mut key.label)).chain(axes) {
+            if is_own {
+                *label = crate::tex::without_mathematics(label);
+            }
+        }
+        plot
     }
 
     /// Whether there is nothing to see.
@@ -164,6 +193,6 @@ impl Plot {
 
     /// The plot as an SVG document, which can also stand inside HTML.
     pub fn to_svg(&self) -> String {
-        svg::draw(self).into_string()
+        svg::draw(&self.without_mathematics()).into_string()
     }
 }

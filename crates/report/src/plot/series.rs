@@ -185,11 +185,6 @@ impl Series {
         Self::new(Mark::Rings, group, data)
     }
 
-    /// The shaded area between the ends of the intervals.
-    pub fn band(group: Key, data: impl IntoIterator<Item = Datum>) -> Self {
-        Self::new(Mark::Band, group, data)
-    }
-
     /// The series as one variant of its group. Variant 0 is a solid line.
     pub fn variant(self, variant: Key) -> Self {
         Self { variant, ..self }

@@ -3,10 +3,11 @@
 use super::Key;
 
 /// Okabe and Ito's palette for colour-blind readers, without their yellow, which is lost on white,
-/// and their black, which is kept for totals. The last six are from Paul Tol's muted palette.
+/// and their black, which is kept for totals. The last six are from Paul Tol's muted palette, in an order
+/// that gives unlike colours to the series that share a marker.
 const COLOURS: [&str; 12] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#999933",
-    "#332288", "#44aa99", "#cc6677", "#aa4499",
+    "#332288", "#cc6677", "#44aa99", "#aa4499",
 ];
 pub(super) const INK: &str = "#222222";
 /// For a variant in the legend, which stands for no one group.
@@ -55,6 +56,17 @@ static MARKERS: [Marker; 7] = [
     shape("m-3.9 0l6.3 3.6v-7.2z", "triangle*", 90, "<"),
 ];
 static NEUTRAL_MARKER: Marker = shape("m3.9 0l-6.3 3.6v-7.2z", "triangle*", 270, ">");
+
+impl Marker {
+    /// The `mark size` in points that gives each shape of pgfplots about the same area.
+    pub fn pgfplots_size(&self) -> f64 {
+        match self.pgfplots {
+            "square*" => 1.3,
+            "triangle*" | "diamond*" => 2.1,
+            _ => 1.6,
+        }
+    }
+}
 
 /// The look of a group, or with `None` that of a variant in the legend.
 pub(super) fn look(group: Option<&Key>) -> (&'static str, &'static Marker) {

@@ -1,5 +1,7 @@
 //! Round values to mark an axis with.
 
+use fairq_model::number::rounded;
+
 /// A marked value. Its label is `text`, and then `power` raised: `2×10` and -3.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Tick {
@@ -50,7 +52,7 @@ fn powers((low, high): (f64, f64), stride: i32, factors: &[f64]) -> Vec<f64> {
 }
 
 fn tick(value: f64, is_plain: bool) -> Tick {
-    let value = format!("{value:.9e}").parse().unwrap_or(value) + 0.0;
+    let value = rounded(value, 10) + 0.0;
     let scientific = format!("{value:e}");
     let (text, power) = match scientific.split_once('e') {
         Some(("1", power)) if !is_plain => ("10".to_owned(), power.parse().ok()),

@@ -22,8 +22,8 @@ pub(crate) fn sentence<'a>(
         return Some(opening);
     }
     Some(format!(
-        "{opening} The largest miss is {}% of the value. {shared}, so several near misses at once are \
-         no sign of a fault; `fairq validate` makes a test of this.",
+        "{opening} No value lies more than {}% outside its interval. {shared}, so several near misses \
+         at once are no sign of a fault; `fairq validate` makes a test of this.",
         digits::at_most(100.0 * largest)
     ))
 }

@@ -1,6 +1,7 @@
 //! The parts of a summary of results, which the terminal and the HTML report both show.
 
 pub(crate) mod agreement;
+mod listed;
 mod marks;
 mod methods;
 mod metrics;
@@ -12,9 +13,12 @@ mod system;
 use fairq_model::number::brief;
 use fairq_model::{Kind, Metric, Results, Row, Skipped};
 
+pub(crate) use listed::{MAX_POINTS_LISTED, listed_table};
 pub use metrics::metric_table;
+pub(crate) use names::swept_value;
 pub use names::{ClassNames, quantity};
 pub use notes::Notes;
+pub(crate) use points::class_names;
 pub use points::point_table;
 pub(crate) use system::can_lose_jobs;
 pub use system::{class_caption, class_table, rule, setting};

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use fairq_model::number::brief;
-use fairq_model::{ALL, Metric, Results, Statistic};
+use fairq_model::{ALL, Metric, Results, Statistic, Sweep};
 
 use crate::text::{distinct, shorten};
 
@@ -72,6 +72,12 @@ impl<'a> ClassNames<'a> {
             .get(name)
             .map_or_else(|| shorten(name, MAX_NAME_WIDTH), |(_, label)| label.clone())
     }
+}
+
+/// A swept key with its value: `load = 0.5`; or `dps`, which needs no key.
+pub(crate) fn swept_value(key: &str, value: &serde_json::Value) -> String {
+    let label = Sweep::label(value);
+    if key == "policy" { label } else { format!("{key} = {label}") }
 }
 
 /// A metric in words, with the point that it is taken at: `sojourn p99`, `P(wait > 5)`.

@@ -1,6 +1,6 @@
 //! The table of a sweep.
 
-use fairq_model::{Metric, Results, Row, Sweep};
+use fairq_model::{Metric, Results, Row, Sweep, SweptValues};
 
 use super::marks::Marks;
 use super::{COMPLETED_ONLY, ClassNames, Notes, can_lose_jobs, quantity};
@@ -12,8 +12,7 @@ use crate::{Cell, Table};
 /// sentence on what the table shows, the table, and its notes.
 pub fn point_table(sweep: &Sweep) -> (String, Table, Vec<Notes>) {
     let results = || sweep.results().map(|(_, results)| results);
-    let classes = results().flat_map(|results| &results.overview.classes);
-    let names = ClassNames::new(classes.map(|class| class.name.as_str()));
+    let names = class_names(sweep);
     let first = results().flat_map(|results| &results.rows).min_by_key(|row| row.metric);
     let (metric, at) = first.map_or((Metric::MeanSojourn, None), |row| (row.metric, row.at));
     let has_losses = metric != Metric::LossProbability && results().any(can_lose_jobs);
@@ -35,10 +34,7 @@ pub fn point_table(sweep: &Sweep) -> (String, Table, Vec<Notes>) {
     let header = keys.iter().map(|&key| key.into()).chain(labels).chain(["kind".into()]);
     let mut table = Table::new(keys.len(), header);
     for each in &sweep.points {
-        let keys = keys.iter().map(|&key| match each.point.get(key) {
-            Some(value) if value.is_number() => Cell::number(Sweep::label(value)),
-            value => Cell::text(value.map(Sweep::label).unwrap_or_default()),
-        });
+        let keys = key_cells(&keys, &each.point);
         let rows =
             each.outcome.as_ref().map_or(vec![None; parts.len() * names.shown().len()], best);
         let kinds = distinct(rows.iter().flatten().map(|row| match row.kind.is_truth() {
@@ -62,6 +58,20 @@ pub fn point_table(sweep: &Sweep) -> (String, Table, Vec<Notes>) {
         }
     };
     (caption, table, notes)
+}
+
+/// The classes of all the points of `sweep`.
+pub(crate) fn class_names(sweep: &Sweep) -> ClassNames<'_> {
+    let classes = sweep.results().flat_map(|(_, results)| &results.overview.classes);
+    ClassNames::new(classes.map(|class| class.name.as_str()))
+}
+
+/// The value of each of `keys` at `point`.
+pub(super) fn key_cells(keys: &[&str], point: &SweptValues) -> impl Iterator<Item = Cell> {
+    keys.iter().map(|&key| match point.get(key) {
+        Some(value) if value.is_number() => Cell::number(Sweep::label(value)),
+        value => Cell::text(value.map(Sweep::label).unwrap_or_default()),
+    })
 }
 
 fn best_rows<'a>(

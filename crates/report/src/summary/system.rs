@@ -21,6 +21,8 @@ pub fn setting(results: &Results) -> String {
     let load = results.load.filter(|&load| load > 0.0 || !has_users);
     let source = if has_users { " from open classes" } else { "" };
     parts.extend(load.map(|load| format!("load {}{source}", brief(load))));
+    let traffic = results.scenario["traffic"].as_f64().filter(|&factor| factor != 1.0);
+    parts.extend(traffic.map(|factor| format!("traffic × {}", brief(factor))));
     let pool = servers.map(|servers| format!("{} servers of ", digits::count(servers)));
     parts.push(format!("{}capacity {}", pool.unwrap_or_default(), brief(capacity)));
     parts.extend(full_speed.map(|speed| format!("speed-up {} when all are busy", brief(speed))));

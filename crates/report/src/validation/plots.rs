@@ -3,14 +3,19 @@
 use fairq_model::{Argument, Checked, Metric, Sweep, SweptValues, Verdict};
 
 use super::{by_claim, swept_keys, words};
-use crate::figures::{class_key, leave_out_classes};
+use crate::figures::{class_key, leave_out_classes, offset};
 use crate::plot::{Axis, Datum, Gap, Key, Plot, Series};
-use crate::summary::{ClassNames, quantity};
-use crate::text::{distinct, grouped};
+use crate::summary::{ClassNames, quantity, swept_value};
+use crate::text::{distinct, grouped, width};
+use crate::windows::span;
 
 /// A curve needs this many distinct values of x.
 const MIN_CURVE_POINTS: usize = 3;
 const MAX_MARKS: usize = 2000;
+/// Checks that fill at most this many lines are named, and more are numbered.
+const MAX_NAMED_LINES: usize = 16;
+/// Longer names would leave a plot of half the page too little room.
+const MAX_NARROW_NAME: usize = 22;
 
 /// Up to `most` plots of one scenario: its errors, then its curves, those with failures first.
 pub(super) fn of(checks: &[&Checked], most: usize) -> Vec<Plot> {
@@ -114,7 +119,7 @@ impl Curve<'_> {
                 Series::line(class, marks.iter().map(expected)).variant(Key::new(0, "expected")),
             );
         }
-        add_found(&mut plot, &self.marks, names, |_, value| value);
+        add_found(&mut plot, &self.marks, names, |_, value| value, |datum| datum);
         plot
     }
 }
@@ -125,18 +130,28 @@ fn errors(checks: &[&Checked], names: &ClassNames) -> Plot {
     let marks = checks.iter().enumerate().filter(|(index, check)| {
         check.relative_error.is_some() && (index % stride == 0 || check.verdict != Verdict::Pass)
     });
-    let marks: Vec<_> =
+    let mut marks: Vec<_> =
         marks.map(|(index, &check)| (index as f64 + 1.0, check)).take(2 * MAX_MARKS).collect();
-    let y = Axis::linear("error of the expected value (%)").including(0.0);
-    // Long enough for its ticks to be whole numbers.
-    let x = Axis::linear("check, in order").spanning(1.0, 5.0);
+    let error = Axis::linear("error of the expected value (%)").including(0.0);
+    let lines = named_lines(&marks);
+    let is_wide =
+        lines.len() <= MAX_NAMED_LINES && lines.iter().any(|it| width(&it.0) > MAX_NARROW_NAME);
+    let (x, y, turn): (_, _, fn(Datum) -> Datum) = if lines.len() <= MAX_NAMED_LINES {
+        marks = lines.iter().flat_map(|(_, marks)| marks).copied().collect();
+        let labels = lines.into_iter().map(|(label, _)| label).collect();
+        (error, Axis::categories("", labels), Datum::transposed)
+    } else {
+        (Axis::linear("check, in order"), error, |datum| datum)
+    };
     let mut plot = Plot::new("Error of each check", x, y).with_caption(
         "The intervals are simultaneous. Each is that of the run length at its verdict.",
     );
+    if is_wide {
+        plot = plot.widened();
+    }
     // An interval that reaches 0 leaves an error of any size open.
-    add_found(&mut plot, &marks, names, |expected, value| {
-        100.0 * (expected / value.max(0.0) - 1.0)
-    });
+    let percent = |expected: f64, value: f64| 100.0 * (expected / value.max(0.0) - 1.0);
+    add_found(&mut plot, &marks, names, percent, turn);
     if marks.len() < checks.len() {
         let why = if stride > 1 {
             "are thinned out, or have no relative error"
@@ -152,12 +167,33 @@ fn errors(checks: &[&Checked], names: &ClassNames) -> Plot {
     plot
 }
 
+/// A line for each quantity and setting, with its checks a little apart around its position.
+fn named_lines<'a>(marks: &[(f64, &'a Checked)]) -> Vec<(String, Marks<'a>)> {
+    let quantities =
+        distinct(marks.iter().map(|(_, it)| quantity(it.subject.metric, it.subject.at)));
+    let lines = grouped(marks.iter().map(|&(_, check)| {
+        let subject = &check.subject;
+        let is_needed = quantities.len() > 1 || subject.point.is_empty();
+        let mut parts = Vec::from_iter(is_needed.then(|| quantity(subject.metric, subject.at)));
+        parts.extend(subject.window().map(span));
+        parts.extend(subject.point.iter().map(|(key, value)| swept_value(key, value)));
+        (parts.join(", "), check)
+    }));
+    let spaced = |(line, (label, checks)): (usize, (String, Vec<&'a Checked>))| {
+        let places = (0..checks.len()).map(|rank| line as f64 + offset(rank, checks.len()));
+        (label, places.zip(checks.iter().copied()).collect())
+    };
+    lines.into_iter().enumerate().map(spaced).collect()
+}
+
 /// The values found and their intervals, at the height that `place` gives from the expected value.
+/// `turn` may then exchange their axes.
 fn add_found(
     plot: &mut Plot,
     marks: &[(f64, &Checked)],
     names: &ClassNames,
     place: fn(f64, f64) -> f64,
+    turn: fn(Datum) -> Datum,
 ) {
     let datum = |&(x, check): &(f64, &Checked)| {
         let height = |value: Option<f64>| Some(place(check.expected?, value?));
@@ -168,7 +204,8 @@ fn add_found(
     };
     for (class, marks) in by_class(marks, names) {
         for verdict in [Verdict::Pass, Verdict::Inconclusive, Verdict::Fail] {
-            let data = marks.iter().filter(|(_, check)| check.verdict == verdict).map(datum);
+            let data =
+                marks.iter().filter(|(_, check)| check.verdict == verdict).map(datum).map(turn);
             let series = match verdict {
                 Verdict::Pass => Series::points(class.clone(), data),
                 Verdict::Inconclusive => Series::hollow(class.clone(), data),

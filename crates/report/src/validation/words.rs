@@ -36,7 +36,15 @@ pub(super) fn place(subject: &Subject) -> String {
 
 pub(super) fn found(check: &Checked) -> Cell {
     match (check.value, check.low, check.high) {
-        (Some(value), Some(low), Some(high)) => digits::interval(value, low, high),
+        (Some(value), Some(low), Some(high)) => {
+            // `±` reaches as far as the farther end, so it can seem to hold what the interval does not.
+            let reach = 1.1 * (value - low).max(high - value);
+            let misleads = |it: f64| !(low..=high).contains(&it) && (it - value).abs() <= reach;
+            match check.expected.is_some_and(misleads) {
+                true => digits::with_ends(value, low, high),
+                false => digits::interval(value, low, high),
+            }
+        }
         (None, Some(low), Some(high)) => digits::range(low, high),
         (value, ..) => digits::number(value),
     }

@@ -9,7 +9,7 @@ fn text(file: &File) -> &str {
 
 fn plot_of(title: &str, axis: Axis, data: &[Datum]) -> Plot {
     let mut plot = Plot::new(title, axis.clone(), axis);
-    for series in [Series::line, Series::points, Series::rings, Series::band] {
+    for series in [Series::line, Series::points, Series::rings, Series::measured] {
         plot.add(series(Key::new(0, "a"), data.to_vec()));
     }
     plot

@@ -92,3 +92,13 @@ fn columns_that_do_not_fit_continue_under_the_same_keys() {
     let last = format!("k {}", "3".repeat(40));
     assert_has(&table.to_string(), &["key a b", "key c", &last]);
 }
+
+#[test]
+fn columns_under_one_heading_go_to_the_next_panel_together() {
+    let header =
+        ["a", "a", "b", "b"].map(|class| fairq_report::Cell::text(class).note("x".repeat(27)));
+    let table = fairq_report::Table::new(1, ["key".into()].into_iter().chain(header)).to_string();
+    let headings = table.lines().filter(|line| line.starts_with("key"));
+    let headings: Vec<String> = headings.map(|line| line.replace(' ', "")).collect();
+    assert_eq!(headings, ["keyaa", "keybb"]);
+}

@@ -1,10 +1,11 @@
 //! The title and axis labels of a figure, where its `[[plot]]` gives none.
 
-use fairq_model::{Argument, Metric, Statistic};
+use fairq_model::{ALL, Argument, Metric, Statistic};
 
 use super::Drawing;
 use super::layout::Dimension;
 use crate::summary::quantity;
+use crate::text::{capitalised, distinct};
 
 impl Drawing<'_, '_> {
     pub(super) fn x_label(&self) -> String {
@@ -27,20 +28,31 @@ impl Drawing<'_, '_> {
     pub(super) fn y_label(&self) -> String {
         match (&self.figure.labels[1], &self.figure.y) {
             (Some(label), _) => label.clone(),
-            (_, Some(y)) if y.text() != "value" => y.text().to_owned(),
+            (_, Some(y)) if !self.of_errors => {
+                y.text().replace("value", &self.subject()) + &self.whose()
+            }
+            (_, Some(y)) => y.text().to_owned() + &self.whose(),
             _ if self.of_errors => "relative error (%)".to_owned(),
-            _ => self.subject(),
+            _ => self.subject() + &self.whose(),
+        }
+    }
+
+    /// ` of web`, if the figure shows one class of several, and its legend does not say which.
+    fn whose(&self) -> String {
+        let classes = distinct(self.samples.iter().map(|it| it.row.class.as_str()));
+        let is_named = self.layout.colours.contains(&Dimension::Class);
+        match classes[..] {
+            _ if is_named || self.grid.classes.shown().len() == 1 => String::new(),
+            [ALL] => " of all jobs".to_owned(),
+            [class] => format!(" of {}", self.grid.classes.label(class)),
+            _ => String::new(),
         }
     }
 
     pub(super) fn title(&self) -> String {
         self.figure.title.clone().unwrap_or_else(|| {
             let lead = if self.of_errors { "error in the " } else { "" };
-            crate::text::capitalised(&format!(
-                "{lead}{} against {}",
-                self.subject(),
-                self.x_label()
-            ))
+            capitalised(&format!("{lead}{} against {}", self.subject(), self.x_label()))
         })
     }
 

@@ -32,7 +32,8 @@ impl Drawing<'_, '_> {
         names: &[u64],
     ) {
         let is_named = self.layout.x.is_none();
-        let step = (0.8 / colours.len() as f64).min(DODGE);
+        let is_alone = self.layout.colours == [self.layout.along];
+        let step = if is_alone { 0.0 } else { (0.8 / colours.len() as f64).min(DODGE) };
         for ((rank, colour), samples) in self.by_colour(samples, colours) {
             let dodge = step * (*rank as f64 - (colours.len() - 1) as f64 / 2.0);
             let x = |it: &Sample| self.x(it, names) + if is_named { dodge } else { 0.0 };

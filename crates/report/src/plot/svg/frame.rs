@@ -152,7 +152,10 @@ impl Frame {
 
 fn label(tick: &Tick) -> Markup {
     html! {
-        (tick.text)
+        @match tick.text.strip_prefix('-').filter(|_| tick.value < 0.0) {
+            Some(size) => { "−" (size) },
+            None => (tick.text),
+        }
         @if let Some(power) = tick.power {
             tspan dy="-5" font-size="10" { (power.to_string().replace('-', "−")) }
         }

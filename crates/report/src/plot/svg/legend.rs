@@ -18,7 +18,8 @@ pub(super) struct Legend {
 
 impl Legend {
     /// At most `room` wide. In a column each entry starts a line, and otherwise each run does.
-    pub fn new(runs: [Vec<Entry>; 2], room: f64, is_column: bool) -> Self {
+    /// Bars are upright if `is_upright`, as they then are in the plot.
+    pub fn new(runs: [Vec<Entry>; 2], room: f64, is_column: bool, is_upright: bool) -> Self {
         let mut legend = Self { entries: Vec::new(), width: 0.0, height: 0.0 };
         for run in runs {
             let (mut x, mut top) = (f64::INFINITY, 0.0);
@@ -33,7 +34,7 @@ impl Legend {
                     (x, top) = (0.0, legend.height);
                 }
                 legend.entries.push(html! {
-                    (swatch(&entry, px(x + sample / 2.0), px(top + 9.5)))
+                    (swatch(&entry, px(x + sample / 2.0), px(top + 9.5), is_upright))
                     @for (index, line) in label.iter().enumerate() {
                         text x=(px(x + sample + 5.0)) y=(px(top + 14.0 + LINE * index as f64)) { (line) }
                     }
@@ -58,7 +59,7 @@ impl Legend {
 }
 
 /// A sample of each mark of `entry`, around this point.
-fn swatch(entry: &Entry, x: f64, y: f64) -> Markup {
+fn swatch(entry: &Entry, x: f64, y: f64, is_upright: bool) -> Markup {
     let (left, right, top, bottom) =
         (px(x - SWATCH / 2.0), px(x + SWATCH / 2.0), px(y - 5.0), px(y + 5.0));
     html! {
@@ -68,7 +69,7 @@ fn swatch(entry: &Entry, x: f64, y: f64) -> Markup {
                 Mark::Line | Mark::ThinLine => vec![(left, y), (right, y)],
                 _ => vec![(x, y)],
             };
-            (mark(each, entry.group, Some(entry.dashes), &places, false))
+            (mark(each, entry.group, Some(entry.dashes), &places, is_upright))
         }
     }
 }

@@ -7,9 +7,8 @@ mod marks;
 use fairq_input::LegendPlace;
 use maud::{Markup, html};
 
-use super::series::Mark;
+use super::Plot;
 use super::style::{GREY, INK};
-use super::{Plot, Series};
 use crate::text::{grouped, printable, spread, width};
 use frame::{Frame, Margins};
 use legend::Legend;
@@ -34,7 +33,8 @@ fn px(value: f64) -> f64 {
 
 /// Room enough for `text` in the usual sans-serif fonts.
 fn text_width(text: &str) -> f64 {
-    width(text) as f64 * 0.55 * FONT_SIZE
+    let capitals = text.chars().filter(|c| c.is_uppercase() || "mw=<>".contains(*c)).count();
+    (0.55 * width(text) as f64 + 0.15 * capitals as f64) * FONT_SIZE
 }
 
 /// `text` in lines that are at most `room` wide. No word is lost.
@@ -56,7 +56,7 @@ pub(super) fn draw(plot: &Plot) -> Markup {
         LegendPlace::Right => (0.35 * width, true),
         LegendPlace::Inside { .. } => (0.6 * width, true),
     };
-    let legend = Legend::new(plot.legend(&layers), room, is_column);
+    let legend = Legend::new(plot.legend(&layers), room, is_column, plot.y.names().is_some());
     let beside = if paper.legend == LegendPlace::Right { legend.width + MARGIN } else { 0.0 };
     let under = if paper.legend == LegendPlace::Below { legend.height } else { 0.0 };
 
@@ -122,9 +122,7 @@ pub(super) fn draw(plot: &Plot) -> Markup {
 
 /// An invisible disc on each point, whose values a browser shows on hover with no script.
 fn tooltips(plot: &Plot, frame: &Frame) -> Markup {
-    let own = |series: &&Series| series.mark != Mark::Band;
-    let data =
-        plot.series.iter().filter(own).flat_map(|it| it.drawn().map(move |datum| (it, datum)));
+    let data = plot.series.iter().flat_map(|it| it.drawn().map(move |datum| (it, datum)));
     let data = spread(data.filter(|(_, datum)| frame.holds(datum)).collect(), MAX_TOOLTIPS);
     // An estimate and its formula often lie on one spot, where only one disc can be on top.
     let spots = grouped(data.into_iter().map(|(series, datum)| {

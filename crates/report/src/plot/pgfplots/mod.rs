@@ -1,8 +1,11 @@
 //! A plot as a pgfplots picture, to `\input` in a figure of a paper. It has no title.
 
+mod layout;
+
 use std::fmt::Write;
 
 use fairq_input::LegendPlace;
+use fairq_model::number::rounded;
 
 use super::axis::Fitted;
 use super::layers::{Entry, Layer};
@@ -12,14 +15,12 @@ use super::ticks::Tick;
 use super::{Axis, Datum, Key, Plot};
 use crate::tex;
 use crate::text::{distinct, printable, width};
+use layout::Layout;
 
 /// Points for each pixel of the SVG, at the usual sizes of text in each.
 const SCALE: f64 = 0.6;
 /// Names along x are turned if they take more characters than this in all.
 const MAX_UPRIGHT_NAMES: usize = 36;
-/// A legend under the axes has as many columns as fit in this many characters.
-const LEGEND_COLUMNS: usize = 44;
-
 impl Plot {
     /// The picture, under comments that hold its title and what it leaves out.
     pub fn to_pgfplots(&self) -> String {
@@ -51,18 +52,15 @@ impl Plot {
             out += &add_plot(layer, &axes, self.y.names().is_some());
         }
         for entry in entries.iter().filter(|_| self.paper.legend != LegendPlace::Hidden) {
-            out += &legend_entry(entry);
+            out += &legend_entry(entry, self.y.names().is_some());
         }
         out + "\\end{axis}\n\\end{tikzpicture}%\n"
     }
 
     fn options(&self, [x, y]: &[Fitted; 2], entries: &[Entry]) -> Vec<String> {
         let paper = self.paper;
-        let wide = paper.width.map_or("\\linewidth".to_owned(), |it| format!("{it:.1}bp"));
-        let high = paper
-            .height
-            .or(paper.width.map(|it| 0.7 * it))
-            .map_or("0.6\\linewidth".to_owned(), |it| format!("{it:.1}bp"));
+        let Layout { width: wide, height: high, left, wraps_y_label, legend_columns: columns } =
+            self.estimate_layout(y, entries);
         let font = paper.font_size.map_or("\\small".to_owned(), |it| {
             format!("\\fontsize{{{it}}}{{{:.1}}}\\selectfont", 1.2 * it)
         });
@@ -80,11 +78,14 @@ impl Plot {
             options
                 .push("xticklabel style={rotate=40, anchor=north east, inner sep=1pt}".to_owned());
         }
-        let widest = entries.iter().map(|it| width(&it.key.label) + 6).max().unwrap_or(1);
+        if wraps_y_label {
+            options.push(format!("ylabel style={{align=flush center, text width={high}-20bp}}"));
+        }
         let place = match paper.legend {
             LegendPlace::Below | LegendPlace::Hidden => format!(
-                "legend columns={}, legend style={{at={{(xticklabel cs:0.5)}}, anchor=north, yshift=-1.6em}}",
-                (LEGEND_COLUMNS / widest).max(1)
+                "legend columns={columns}, legend style={{at={{(xticklabel cs:0.5)}}, anchor=north, \
+                 xshift=-{:.1}bp, yshift=-1.6em}}",
+                (left - 15.0) / 2.0
             ),
             LegendPlace::Right => "legend pos=outer north east".to_owned(),
             LegendPlace::Inside { is_top, is_left } => format!(
@@ -93,8 +94,8 @@ impl Plot {
                 if is_left { "west" } else { "east" }
             ),
         };
-        let look =
-            "legend cell align=left, legend style={draw=none, fill opacity=0.8, text opacity=1}";
+        let look = "legend cell align=left, legend style={draw=none, fill opacity=0.8, text opacity=1, \
+             /tikz/every even column/.append style={column sep=4pt}}";
         options.extend([look.to_owned(), place]);
         options
     }
@@ -120,6 +121,10 @@ fn axis(letter: &str, axis: &Axis, fitted: &Fitted) -> Vec<String> {
         format!("{letter}tick={}", list(fitted.ticks.iter().map(|it| number(it.value)).collect())),
         format!("{letter}ticklabels={}", list(fitted.ticks.iter().map(label).collect())),
     ];
+    options.extend(fitted.anchor.map(|anchor| {
+        let look = "grid style={black!45}";
+        format!("extra {letter} ticks={{{}}}, extra {letter} tick labels={{}}, extra {letter} tick style={{{look}}}", number(anchor))
+    }));
     if !fitted.minor.is_empty() {
         options.push(format!(
             "minor {letter}tick={}",
@@ -181,8 +186,10 @@ fn look(mark: Mark, group: Option<&Key>, dashes: Option<usize>, is_upright: bool
     };
     let shape = |fill: &str| {
         format!(
-            "mark={}, mark size=1.7pt, mark options={{solid, fill={fill}, rotate={}}}",
-            marker.pgfplots, marker.turn
+            "mark={}, mark size={}pt, mark options={{solid, fill={fill}, rotate={}}}",
+            marker.pgfplots,
+            marker.pgfplots_size(),
+            marker.turn
         )
     };
     let rest = match mark {
@@ -204,9 +211,9 @@ fn look(mark: Mark, group: Option<&Key>, dashes: Option<usize>, is_upright: bool
     format!("{colour}, {rest}")
 }
 
-fn legend_entry(entry: &Entry) -> String {
+fn legend_entry(entry: &Entry, is_upright: bool) -> String {
     let draw = |&mark: &Mark| {
-        let options = look(mark, entry.group, Some(entry.dashes), false);
+        let options = look(mark, entry.group, Some(entry.dashes), is_upright);
         match mark {
             Mark::Band => format!("\\path[{options}] (0cm, -0.1cm) rectangle (0.6cm, 0.1cm);"),
             Mark::Line | Mark::ThinLine => format!("\\draw[{options}] (0cm, 0cm) -- (0.6cm, 0cm);"),
@@ -231,7 +238,7 @@ fn name(colour: &str) -> String {
 
 /// To nine digits, which is more than TeX keeps.
 fn number(value: f64) -> String {
-    let value: f64 = format!("{value:.8e}").parse().unwrap_or(value);
+    let value = rounded(value, 9);
     if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
         (value + 0.0).to_string()
     } else {
