@@ -58,3 +58,14 @@ fn an_overload_gets_a_horizon_and_a_log_with_no_rate_is_refused() {
     sandbox.refuses("fit one.csv --out n", &["one instant"]);
     sandbox.refuses("fit idle.csv --out n", &["size 0"]);
 }
+
+#[test]
+fn the_verdict_is_printed_and_the_report_crosses_what_fits_poorly() {
+    let sandbox = sandbox();
+    let said = sandbox.out("fit log.csv --arrivals poisson --out m");
+    let verdict = said.lines().last().unwrap();
+    assert!(verdict.starts_with("The self-test fails"), "{said}");
+    assert!(sandbox.read("m/self-test/report.html").contains(verdict));
+    let points = sandbox.read("m/self-test/plots/mean-sojourn-of-trace-and-model.csv");
+    assert!(points.contains("poorly fitted"), "{points}");
+}

@@ -7,10 +7,11 @@ use fairq_input::read_trace;
 use fairq_report::text;
 use fairq_study::{ArrivalModel, FitOptions, SizeLaw};
 
+use crate::cli::output::print_report_path;
 use crate::cli::progress::Progress;
 use crate::cli::reading::TraceFlags;
 use crate::cli::{Result, Status, console};
-use crate::frontend::commands::fit::{SCENARIO, fit};
+use crate::frontend::commands::fit::{SCENARIO, SELF_TEST, fit};
 
 /// Make a scenario from a log, and test it against the log's own delays
 #[derive(Debug, clap::Args)]
@@ -70,11 +71,10 @@ impl Args {
         let fitted =
             fit(&self.traces, read, (&settings, &options), out, &Progress::new("fitting"))?;
         self.flags.output.print(&fitted)?;
-        let path = out.unwrap_or("".as_ref()).join(SCENARIO);
-        console::print_to_stderr(&format!(
-            "\nwrote {}\n",
-            text::printable(&path.to_string_lossy())
-        ));
+        let folder = out.unwrap_or("".as_ref());
+        print_report_path(&folder.join(SELF_TEST));
+        let path = folder.join(SCENARIO);
+        console::print_to_stderr(&format!("wrote {}\n", text::printable(&path.to_string_lossy())));
         Ok(Status::Done)
     }
 }

@@ -1,19 +1,24 @@
-//! The steps of `fit`, whose folder holds a scenario in place of a report.
+//! The steps of `fit`, whose folder holds a scenario, and a report on its self-test.
+
+mod report;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use fairq_model::number::brief;
 use fairq_model::{Metric, Monitor, Trace, Warning};
-use fairq_report::{Cell, Folder, Table, csv, digits, json};
+use fairq_report::{Cell, Folder, Table, csv, digits, json, text};
 use fairq_study::{Comparison, Fit, FitOptions, FittedClass, ReplaySettings};
 use serde_json::Value;
 
 use crate::frontend::folder::refuse_input;
+use crate::frontend::source::title_with_files;
 use crate::frontend::{Answer, Failure, Format, Result};
 
 /// The name of the scenario in the folder.
 pub const SCENARIO: &str = "scenario.toml";
+/// The report has a folder of its own, so that a run of the model can write its report beside it.
+pub const SELF_TEST: &str = "self-test";
 
 /// Fits a model to the trace that `read` makes of `files`, and writes it to the folder `out`.
 pub fn fit(
@@ -27,7 +32,10 @@ pub fn fit(
     let mut fit = fairq_study::fit(&read()?, settings, options, monitor)?;
     if let Some(folder) = folder {
         let texts = fit.files().into_iter().chain([(SCENARIO.into(), to_toml(&fit)?)]);
-        let written: Vec<_> = texts.map(|(name, text)| (name, text.into())).collect();
+        let mut written: Vec<_> = texts.map(|(name, text)| (name, text.into())).collect();
+        let tables = [classes(&fit.classes), self_test(&fit.self_test)];
+        let report = report::page(&fit, title_with_files("Model", files), tables).files();
+        written.extend(report.into_iter().map(|(name, it)| (format!("{SELF_TEST}/{name}"), it)));
         written.iter().try_for_each(|(name, _)| refuse_input(&folder.path().join(name), files))?;
         folder.write(&written)?;
         fit.warnings.extend(folder.warning().cloned());
@@ -73,7 +81,8 @@ impl Answer for Fit {
     fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Table => {
-                write!(out, "{}\n{}", classes(&self.classes), self_test(&self.self_test))
+                let verdict = text::wrap("", &report::verdict(self));
+                write!(out, "{}\n{}\n{verdict}", classes(&self.classes), self_test(&self.self_test))
             }
             Format::Json => json::write(out, self),
             Format::Csv => self_test_csv(out, &self.self_test),
