@@ -1,19 +1,22 @@
 """Times one campaign on two local threads and on two Dask workers, and finds the cost of a task."""
 
 import argparse
+import sys
 import tempfile
 import time
 import warnings
 from pathlib import Path
 from unittest.mock import patch
 
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import fairq
 from fairq._dask import Cluster
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from loopback import local_client
+
 WORKERS = 2
-LOOPBACK = "127.0.0.1"
 
 
 def sweep(points: int, jobs: float) -> dict[str, object]:
@@ -76,17 +79,7 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", fairq.ResultWarning)
 
-    with (
-        LocalCluster(
-            n_workers=WORKERS,
-            threads_per_worker=1,
-            host=LOOPBACK,
-            dashboard_address=f"{LOOPBACK}:0",
-            worker_dashboard_address=f"{LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-        ) as cluster,
-        Client(cluster) as client,
-    ):
+    with local_client(WORKERS) as client:
         timed(sweep(4, 1e3), client)
         compare(sweep(arguments.points, arguments.jobs), client)
 

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::replay::{Cells, from_columns};
+use crate::columns::{Cells, from_columns};
 
 /// What the package writes in a `[trace]` for the file of jobs that are in memory.
 const IN_MEMORY: &str = "<in memory>";

@@ -1,8 +1,13 @@
 //! `fairq._native`. The package in `python/fairq` checks its arguments and calls these functions.
+//!
+//! Scenarios and options come in as JSON text, and results go out as an `Outcome`, which holds the
+//! bytes of each format. The steps of each command are in `fairq::frontend`, which the command line
+//! uses too. `python/fairq/_native.pyi` has the types, and must be kept in step with this module.
 
 #![cfg(feature = "extension")]
 
 mod campaign;
+mod columns;
 mod commands;
 mod distributions;
 mod input;
@@ -18,15 +23,18 @@ use pyo3::prelude::*;
 
 pyo3::import_exception!(fairq._errors, Error);
 
+/// A failure as a `fairq.Error`, whose message names keyword arguments in place of flags.
 fn raise(Failure(error): Failure) -> PyErr {
     Error::new_err(error.spelt(as_argument))
 }
 
 /// A flag of the command line as a keyword argument.
 fn as_argument(flag: Flag) -> String {
-    // `class` is a reserved word in Python.
-    let keyword =
-        |name: &str| if name == "class" { "class_".into() } else { name.replace('-', "_") };
+    let keyword = |name: &str| match name {
+        // These are reserved words in Python.
+        "class" | "from" => format!("{name}_"),
+        _ => name.replace('-', "_"),
+    };
     match flag {
         Flag::Named(name) => keyword(name),
         Flag::Switch(name) => format!("{}=True", keyword(name)),
@@ -34,11 +42,13 @@ fn as_argument(flag: Flag) -> String {
     }
 }
 
+/// Runs the `fairq` command with the GIL released, and returns its exit code.
 #[pyfunction]
 fn command_line(py: Python, args: Vec<OsString>) -> u8 {
     py.detach(|| fairq::cli::main(args))
 }
 
+/// The built-in scenario `name`, as JSON.
 #[pyfunction]
 fn example(name: &str) -> PyResult<String> {
     let read = || {

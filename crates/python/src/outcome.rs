@@ -12,7 +12,16 @@ use pyo3::prelude::*;
 
 use crate::watch::Watch;
 
-type Form = Arc<dyn Fn(&mut Vec<u8>) -> Result<()> + Send + Sync>;
+const FORMATS: [(&str, Format); 4] = [
+    ("json", Format::Json),
+    ("csv", Format::Csv),
+    ("markdown", Format::Markdown),
+    ("latex", Format::Latex),
+];
+
+type Form = Arc<dyn Fn(&mut Vec<u8>, &dyn Monitor) -> Result<()> + Send + Sync>;
+
+type Write<A> = dyn Fn(&A, &mut Vec<u8>) -> Result<()> + Send + Sync;
 
 /// Each form is written only when it is asked for, as a large sweep takes a while.
 #[pyclass(frozen, mapping, module = "fairq._native")]
@@ -25,40 +34,51 @@ impl Outcome {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         outcome.store(monitor)?;
-        Ok(Self::new(outcome, frontend::Outcome::page))
+        let mut forms = Self::new(Arc::clone(&outcome), frontend::Outcome::page);
+        let curves = move |out: &mut Vec<u8>, monitor: &dyn Monitor| {
+            written(json::write_dense(out, &outcome.full_page(monitor)?.plots_as_json()))
+        };
+        forms.0.insert("full_plots", Arc::new(curves));
+        Ok(forms)
     }
 
+    /// The forms that every `answer` has. `page` draws its report, and must be quick.
     pub fn new<A: Answer + Send + Sync + 'static>(
         answer: Arc<A>,
-        page: impl Fn(&A) -> Result<Page> + Send + Sync + 'static,
+        page: fn(&A) -> Result<Page>,
     ) -> Self {
-        let [a, b, c, d, e, f, g] = std::array::from_fn(|_| Arc::clone(&answer));
-        let page = Arc::new(page);
-        let same_page = Arc::clone(&page);
-        let text = move |out: &mut Vec<u8>| {
-            written(answer.write(Format::Table, out))?;
-            out.extend(terminal::warnings(&answer.warnings(Format::Table), false).bytes());
-            Ok(())
+        let mut forms = Self(BTreeMap::new());
+        let mut add = |name, write: Box<Write<A>>| {
+            let answer = Arc::clone(&answer);
+            forms.0.insert(name, Arc::new(move |out, _| write(&answer, out)));
         };
-        Self(BTreeMap::new())
-            .with("text", text)
-            .with("json", move |out| written(a.write(Format::Json, out)))
-            .with("csv", move |out| written(b.write(Format::Csv, out)))
-            .with("warnings", move |out| written(json::write(out, &c.warnings(Format::Json))))
-            .with("markdown", move |out| written(e.write(Format::Markdown, out)))
-            .with("latex", move |out| written(f.write(Format::Latex, out)))
-            .with("plots", move |out| {
-                written(json::write_dense(out, &same_page(&g)?.plots_as_json()))
-            })
-            .with("html", move |out| page(&d).map(|page| out.extend(page.embedded().bytes())))
+        for (name, format) in FORMATS {
+            add(name, Box::new(move |it, out| written(it.write(format, out))));
+        }
+        add(
+            "text",
+            Box::new(|it, out| {
+                written(it.write(Format::Table, out))?;
+                out.extend(terminal::warnings(&it.warnings(Format::Table), false).bytes());
+                Ok(())
+            }),
+        );
+        add("warnings", Box::new(|it, out| written(json::write(out, &it.warnings(Format::Json)))));
+        add("html", Box::new(move |it, out| page(it).map(|it| out.extend(it.embedded().bytes()))));
+        add(
+            "plots",
+            Box::new(move |it, out| written(json::write_dense(out, &page(it)?.plots_as_json()))),
+        );
+        forms
     }
 
+    /// Adds the form `name`.
     pub fn with(
         mut self,
         name: &'static str,
         write: impl Fn(&mut Vec<u8>) -> Result<()> + Send + Sync + 'static,
     ) -> Self {
-        self.0.insert(name, Arc::new(write));
+        self.0.insert(name, Arc::new(move |out, _| write(out)));
         self
     }
 }
@@ -76,9 +96,9 @@ impl Outcome {
 
     fn __getitem__(&self, py: Python, name: String) -> PyResult<Vec<u8>> {
         let form = self.0.get(&*name).cloned().ok_or_else(|| PyKeyError::new_err(name.clone()))?;
-        Watch(Some(1), None).over(py, move |_| {
+        Watch(Some(1), None).over(py, move |caller| {
             let mut bytes = Vec::new();
-            form(&mut bytes)?;
+            form(&mut bytes, caller)?;
             Ok(bytes)
         })
     }

@@ -1,4 +1,8 @@
 //! `replay` and `fit`, of files or of columns in memory.
+//!
+//! Both take the trace as `paths`, or as `columns` if there are any; `options`, a JSON object of the
+//! keyword arguments; and `out`, a folder for their files. `watch.over` does the work on other
+//! threads with the GIL released, and gives it a `caller` that hears of Ctrl-C.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -6,44 +10,20 @@ use std::sync::Arc;
 
 use fairq::frontend::settings::{delays, set_rank, set_speedup};
 use fairq::frontend::{Answer, Failure, Format, Result, commands, parse_policy};
-use fairq::trace::{self, Column, FitOptions, Served, Trace, TraceOptions};
-use fairq::{ALL, InputError, Monitor, ReplaySettings, Speed};
+use fairq::trace::{self, FitOptions, Served, Trace, TraceOptions};
+use fairq::{ALL, Monitor, ReplaySettings, Speed};
 use fairq_report::{json, terminal};
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::columns::{Cells, from_columns};
 use crate::input::{Json, option};
 use crate::outcome::{Outcome, written};
 use crate::watch::Watch;
 
-/// What errors call a trace in memory, and the class of its jobs if it names none.
-const NAME: &str = "trace";
-
-/// A column: a NumPy type code and its bytes, or else text.
-#[derive(Clone)]
-pub enum Cells {
-    Floats(Vec<f64>),
-    Integers(Vec<i64>),
-    DateTimes(Vec<i64>),
-    Text(Vec<String>),
-}
-
-impl FromPyObject<'_, '_> for Cells {
-    type Error = PyErr;
-
-    fn extract(column: Borrowed<PyAny>) -> PyResult<Self> {
-        let (code, cells): (char, Bound<PyAny>) = column.extract()?;
-        let words = || cells.extract::<&[u8]>().map(|bytes| bytes.as_chunks().0.iter().copied());
-        Ok(match code {
-            'f' => Self::Floats(words()?.map(f64::from_ne_bytes).collect()),
-            'i' => Self::Integers(words()?.map(i64::from_ne_bytes).collect()),
-            'M' => Self::DateTimes(words()?.map(i64::from_ne_bytes).collect()),
-            _ => Self::Text(cells.extract()?),
-        })
-    }
-}
-
+/// Serves a trace. Beside the usual forms, the outcome has `outcomes`, a JSON list of how each job
+/// left, and `times`, the bytes of two floats for each job: its wait and its sojourn.
 #[pyfunction]
 pub fn replay(
     py: Python,
@@ -73,7 +53,7 @@ pub fn replay(
     })
 }
 
-/// The scenario and the command's output as JSON, and its tables.
+/// Fits a model. Returns its scenario as JSON, the command's JSON output, and the command's tables.
 #[pyfunction]
 pub fn fit(
     py: Python,
@@ -112,19 +92,7 @@ fn read(
     })
 }
 
-pub fn from_columns(
-    columns: &[(String, Cells)],
-    reading: &TraceOptions,
-) -> std::result::Result<Trace, InputError> {
-    let borrowed = columns.iter().map(|(name, cells)| match cells {
-        Cells::Floats(cells) => (name.as_str(), Column::Floats(cells)),
-        Cells::Integers(cells) => (name.as_str(), Column::Integers(cells)),
-        Cells::DateTimes(cells) => (name.as_str(), Column::DateTimes(cells)),
-        Cells::Text(cells) => (name.as_str(), Column::Text(cells)),
-    });
-    trace::from_columns(NAME, &borrowed.collect::<Vec<_>>(), reading)
-}
-
+/// How the jobs are served and measured, from the keyword arguments that are `given`.
 fn settings(given: &Value) -> Result<ReplaySettings> {
     let name: String = option(given, "policy")?.unwrap_or_default();
     let mut settings = ReplaySettings::new(parse_policy(&name)?);
@@ -169,6 +137,7 @@ fn all_or_by_class<T: DeserializeOwned>(given: &Value, key: &str) -> Result<Vec<
     })
 }
 
+/// How the trace is read, from the keyword arguments that are `given`.
 fn reading(given: &Value) -> Result<TraceOptions> {
     let mut reading = TraceOptions::default();
     reading.gaps = option(given, "gaps")?.unwrap_or_default();

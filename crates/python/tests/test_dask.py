@@ -6,38 +6,20 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import dask
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import fairq
 from fairq import _dask
+from loopback import LOOPBACK, local_client
 from support import command, reports, saved
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGKILL")
 
-LOOPBACK = "127.0.0.1"
 POINTS = 12
-
-
-@contextmanager
-def local_client(workers):
-    """The scheduler's HTTP port and each dashboard would listen on all interfaces by default."""
-    with (
-        LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host=LOOPBACK,
-            dashboard_address=f"{LOOPBACK}:0",
-            worker_dashboard_address=f"{LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
 
 
 @pytest.fixture(scope="module")

@@ -43,6 +43,20 @@ def test_every_plot_of_a_run_is_drawn_on_the_axes_given():
         results.plot("by window")
 
 
+def test_a_tail_is_a_curve_before_and_after_pickling():
+    results = fairq.run(SHARING, jobs=1e5)
+    for each in (results, pickle.loads(pickle.dumps(results))):
+        axes = each.plot("tail of the sojourn")
+        assert len({y for line in axes.lines for y in line.get_ydata()}) >= 12
+
+
+def test_the_legend_stands_clear_of_turned_names():
+    policies = ["preemptive-priority", "preemptive-resume", "lcfs-preemptive"]
+    axes = fairq.solve(SHARING | {"sweep": {"policy": policies}, "plot": [{"x": "policy"}]}).plot()
+    axes.figure.draw_without_rendering()
+    assert axes.get_legend().get_window_extent().y1 <= axes.xaxis.get_tightbbox().y0
+
+
 def test_windows_are_a_frame():
     jobs = {"arrival": [0, 1, 10], "size": [2, 2, 4]}
     results = fairq.replay(jobs, "fcfs", window=10, to=20)

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 Record: TypeAlias = dict[str, Any]
 R = TypeVar("R", bound="Results")
 
+# The plots of the stored report. Their curves can take a second run, which pickling must not start.
+_FULL_PLOTS = "full_plots"
 _NUMBERS = {"value", "low", "high", "expected", "expected_low", "expected_high"}
 _NUMBERS |= {"relative_error", "max_error", "dispersion"}
 # A column of no warnings would otherwise be of floats, and so have no `.str`.
@@ -115,7 +117,11 @@ class Results:
 
     @cached_property
     def _plots(self) -> list[Record]:
-        return list(json.loads(self._forms["plots"]))
+        form = _FULL_PLOTS if _FULL_PLOTS in self._form_names() else "plots"
+        return list(json.loads(self._forms[form]))
+
+    def _form_names(self) -> list[str]:
+        return list(self._forms.keys())
 
     def to_markdown(self) -> str:
         """What the command prints under `--format markdown`."""
@@ -140,7 +146,8 @@ class Results:
         return self._forms["html"].decode()
 
     def __reduce__(self) -> tuple[type[Results], tuple[dict[str, bytes]]]:
-        return type(self), (dict(self._forms),)
+        names = [name for name in self._form_names() if name != _FULL_PLOTS]
+        return type(self), ({name: self._forms[name] for name in names},)
 
 
 class Run(Results):
