@@ -99,10 +99,9 @@ pub fn solve_sweep(
     {
         return Err(first.clone());
     }
-    // Without the file and line, since results must not depend on where the file lies.
-    let reason = |error: InputError| format!("{}; {}", error.cause(), error.remedy());
-    let points = solved
-        .into_iter()
-        .map(|(point, outcome)| PointResults { point, outcome: outcome.map_err(reason) });
+    let points = solved.into_iter().map(|(point, outcome)| PointResults {
+        point,
+        outcome: outcome.map_err(|error| error.reason()),
+    });
     Ok(Sweep::new(document.to_json(), points.collect()))
 }

@@ -128,11 +128,11 @@ fn class(table: Fields, loader: &mut Loader) -> Result<Class> {
     let arrivals = arrivals::read(table, loader)?;
     let mut class = Class::new(name, arrivals, distribution::read(table.need("size")?, loader)?);
     class.batch = table.optional("batch", arrivals::batch)?;
-    treated(class, table, loader)
+    with_service_keys(class, table, loader)
 }
 
-/// `class` with the keys of its `table` that say how its jobs are treated.
-fn treated(mut class: Class, table: Fields, loader: &mut Loader) -> Result<Class> {
+/// `class` with the keys of its `table` that say how its jobs are with_service_keys.
+fn with_service_keys(mut class: Class, table: Fields, loader: &mut Loader) -> Result<Class> {
     class.weight = table.optional("weight", Field::number)?.unwrap_or(class.weight);
     class.cost = table.optional("cost", Field::number)?.unwrap_or(class.cost);
     class.max_present = table.optional("max_present", Field::limit)?.flatten();

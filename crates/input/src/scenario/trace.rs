@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fairq_model::distribution::Deterministic;
 use fairq_model::{
-    Arrivals, Class, Distribution, Invalid, Monitor, Queue, Scenario, Trace, Warning,
+    Arrivals, Class, Distribution, Invalid, MAGNITUDES, Monitor, Queue, Scenario, Trace, Warning,
 };
 
 use super::family::Loader;
@@ -97,7 +97,7 @@ pub(crate) fn scenario(
     if root.get("load").is_some() {
         nominal.echo.as_object_mut().map(|echo| echo.shift_remove("capacity"));
     }
-    let is_magnitude = |x: f64| (1e-60..=1e60).contains(&x);
+    let is_magnitude = |x: f64| MAGNITUDES.contains(&x);
     let positive = |field: Field| field.number_if(is_magnitude, "give a finite number above 0");
     nominal.measure.window = nominal.measure.window.or(table.optional("window", positive)?);
     let from =
@@ -135,10 +135,11 @@ fn check_keys(root: Fields) -> Result<Option<Warning>> {
             .error(cause, "remove it: the report plots slowdown against size"));
     }
     let run = root.node.get("run").into_iter().flat_map(|run| run.entries());
-    let idle: Vec<&str> = run.map(|entry| &*entry.key).filter(|&key| key != "seed").collect();
-    let message =
-        || format!("A [trace] is served once, so these have no effect: {}.", suggest::list(&idle));
-    Ok((!idle.is_empty()).then(|| Warning::new("ignored-key", message())))
+    let unused: Vec<&str> = run.map(|entry| &*entry.key).filter(|&key| key != "seed").collect();
+    let message = || {
+        format!("A [trace] is served once, so these have no effect: {}.", suggest::list(&unused))
+    };
+    Ok((!unused.is_empty()).then(|| Warning::new("ignored-key", message())))
 }
 
 fn queue(root: Fields, trace: Fields, recording: &Recording, loader: &mut Loader) -> Result<Queue> {
@@ -152,7 +153,7 @@ fn queue(root: Fields, trace: Fields, recording: &Recording, loader: &mut Loader
         let size = size.map_err(|fault| table.invalid(&fault))?;
         let mut class = Class::new(name, Arrivals::Poisson(jobs / span), size);
         (class.patience, class.timeout) = (patience.clone(), timeout.clone());
-        super::treated(class, *table, loader)
+        super::with_service_keys(class, *table, loader)
     };
     let classes = tables.iter().zip(&recording.trace.classes).zip(&recording.totals).map(class);
     let builder =
@@ -174,7 +175,7 @@ fn queue(root: Fields, trace: Fields, recording: &Recording, loader: &mut Loader
         let cause = "a trace has no load when its jobs all arrive at once or bring no work";
         return Err(load.error(cause, "give the `capacity` in place of the `load`"));
     }
-    let load = load.number_if(|x| (1e-60..=1e60).contains(&x), "give a finite number above 0")?;
+    let load = load.number_if(|x| MAGNITUDES.contains(&x), "give a finite number above 0")?;
     let capacity = work / (load * recording.span) / queue.station().pool().full_speed();
     queue.to_builder().capacity(capacity).build().map_err(refusal)
 }

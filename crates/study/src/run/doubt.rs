@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use fairq_model::lists::distinct;
+use fairq_model::lists::{distinct, list};
+use fairq_model::number::brief;
 use fairq_model::{Metric, Queue, Severity, Warning};
 
 use super::Quantity;
@@ -177,26 +178,17 @@ pub(super) fn warnings(
 }
 
 fn describe(queue: &Queue, rows: &[Quantity]) -> String {
+    const SHOWN: usize = 5;
     let mut points: BTreeMap<Metric, Vec<f64>> = BTreeMap::new();
     rows.iter().for_each(|row| points.entry(row.metric).or_default().extend(row.at));
     let metrics = points.into_iter().map(|(metric, mut points)| {
         points.sort_by(f64::total_cmp);
         points.dedup();
-        match points.as_slice() {
+        match &points.into_iter().map(brief).collect::<Vec<_>>()[..] {
             [] => metric.to_string(),
-            _ => format!(
-                "{metric} at {}",
-                list(points.iter().map(|&at| fairq_model::number::brief(at)))
-            ),
+            points => format!("{metric} at {}", list(points, SHOWN)),
         }
     });
     let classes = distinct(rows.iter().map(|row| row.class_name(queue)));
-    format!("{} (in {})", list(metrics), list(classes.iter().map(|&name| name.to_owned())))
-}
-
-fn list(items: impl ExactSizeIterator<Item = String>) -> String {
-    const SHOWN: usize = 5;
-    let hidden = items.len().saturating_sub(SHOWN);
-    let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");
-    if hidden == 0 { shown } else { format!("{shown} and {hidden} more") }
+    format!("{} (in {})", list(&metrics.collect::<Vec<_>>(), SHOWN), list(&classes, SHOWN))
 }

@@ -100,7 +100,7 @@ impl Reader<'_> {
         };
         let of =
             |&quantity: &Quantity| spans.iter().map(move |&window| Estimand { quantity, window });
-        let mut estimands: Vec<Estimand> = quantities.iter().flat_map(of).collect();
+        let estimands: Vec<Estimand> = quantities.iter().flat_map(of).collect();
         let has_value: Vec<bool> = match &check.expected {
             _ if spans.len() == 1 => return Ok(estimands),
             Expected::Table(rows) => {
@@ -122,9 +122,11 @@ impl Reader<'_> {
             let has_none = !has.contains(&true);
             has.iter().map(move |&has| has || has_none)
         });
-        let mut kept = kept.collect::<Vec<_>>().into_iter();
-        estimands.retain(|_| kept.next() == Some(true));
-        Ok(estimands)
+        Ok(estimands
+            .into_iter()
+            .zip(kept)
+            .filter_map(|(it, is_kept)| is_kept.then_some(it))
+            .collect())
     }
 
     /// An infinite expected value is skipped, so refuse one where the true value must be finite.

@@ -105,10 +105,9 @@ impl Interference {
         let policy = queue.discipline().kind();
         let spare = (1.0 - queue.load()).max(0.0);
         let servers = queue.station().pool().servers() as f64;
+        // The most weight that a class can have in service.
         let claim = |class| queue.weight(class) * places(queue, class);
-        let arriving = classes.clone().filter(|&class| queue.classes()[class].arrives());
-        let all_claims: f64 = arriving.clone().map(claim).sum();
-        let top = arriving.map(|class| queue.weight(class)).fold(0.0, f64::max);
+        let (all_claims, top): (f64, _) = (queue.arriving().map(claim).sum(), queue.top_weight());
         let is_lossless = is_lossless(queue);
         let on_pool = |class| {
             // A queue feels the loss of a server in proportion to its spare servers.

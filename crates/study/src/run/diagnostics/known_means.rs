@@ -17,6 +17,8 @@ const FALSE_ALARM: f64 = 1e-6;
 /// The ends of a replication can add or lose this many arrivals of a periodic class, and that is
 /// all the noise that its count has.
 const EDGE_JOBS: f64 = 8.0;
+/// A sum with no noise of its own, as of constant sizes, may miss its mean by this fraction.
+const ROUNDING: f64 = 1e-6;
 
 pub(super) struct KnownMeans<'a> {
     queue: &'a Queue,
@@ -36,12 +38,12 @@ impl<'a> KnownMeans<'a> {
     pub fn missed_work(&self, classes: Range<usize>) -> Option<Doubt> {
         let service = |class: &Class| class.size.mean() / self.queue.lone_speed();
         let by_jobs = |class: &Class, sums: &Sums, _| {
-            [sums.offered - sums.arrivals * service(class), 1e-6 * sums.offered]
+            [sums.offered - sums.arrivals * service(class), ROUNDING * sums.offered]
         };
         let by_time = |class: &Class, sums: &Sums, time: f64| {
             let excess =
                 if class.is_closed() { 0.0 } else { sums.arrivals - time * class.arrival_rate() };
-            [excess, EDGE_JOBS + 1e-6 * sums.arrivals].map(|jobs| jobs * service(class))
+            [excess, EDGE_JOBS + ROUNDING * sums.arrivals].map(|jobs| jobs * service(class))
         };
         let of_sizes = self.is_not_zero(classes.clone(), by_jobs).then_some(Doubt::RareSizes);
         of_sizes.or_else(|| self.is_not_zero(classes, by_time).then_some(Doubt::RareArrivals))

@@ -1,4 +1,15 @@
 //! What the model and the sample together say of one run.
+//!
+//! [`RunDiagnostics::judge`] gives the first reason to distrust a row. It asks whether any length of
+//! run could be trusted, then whether this one is long enough, and then applies three guards:
+//!
+//! 1. The *truncation bias*, which is what the model says the events too rare for this run would add,
+//!    must be small beside the noise.
+//! 2. The sample's variation must come from enough independent events.
+//! 3. The arrivals and the work must be near their known means.
+//!
+//! Here a [`Victim`] is a class with the rate and the times that the run found, and a [`Sensitivity`]
+//! tells how far one event moves an estimate. `docs/statistics.md` has the reason for each threshold.
 
 use std::cell::OnceCell;
 
@@ -14,7 +25,7 @@ use super::model::{LEAST_JOBS, ModelDiagnostics};
 use super::rare_events::{Sensitivity, Victim};
 use super::sources::{Sources, longest};
 use super::truncation::{Event, Events};
-use crate::run::answer::Answer;
+use crate::run::answer::{Answer, ROUNDING};
 use crate::run::doubt::{Doubt, Shortage};
 use crate::run::{Quantity, controls};
 
@@ -44,6 +55,8 @@ const QUEUE_EXCURSIONS: f64 = 20.0;
 const SAMPLE_RELAXATIONS: f64 = 100.0;
 /// Where jobs are lost, or time is short, a disturbance is felt no longer than at this load.
 const MOST_LOAD: f64 = 0.5;
+/// A run is tried at up to this many doublings of its length, which is far past any budget.
+const MOST_DOUBLINGS: u32 = 39;
 
 /// What a run saw, in all or in one window.
 #[derive(Clone, Copy)]
@@ -88,6 +101,7 @@ impl<'a> RunDiagnostics<'a> {
         simulator: &'a Simulator,
         observed: Observed<'a>,
     ) -> Self {
+        // Whole busy periods lose no job, so the model gives their rates. Elsewhere they are measured.
         let (tallies, by_model) = (observed.tallies, simulator.has_busy_periods());
         let (jobs, time) = match by_model {
             true => (observed.jobs, observed.jobs / queue.arrival_rate()),
@@ -184,7 +198,7 @@ impl<'a> RunDiagnostics<'a> {
 
     /// Whether what is observed is the same at all times.
     fn is_steady(&self) -> bool {
-        self.queue.horizon().or(self.queue.period()).is_none()
+        self.queue.span().is_none()
     }
 
     fn findings(&self, class: Option<usize>) -> Findings {
@@ -260,6 +274,7 @@ impl<'a> RunDiagnostics<'a> {
         quantity.class.map_or(self.all_victims, |class| self.victims[class])
     }
 
+    /// Whether a tail or a quantile rests on too few excursions that far out.
     fn few_tail_samples(&self, quantity: Quantity, answer: &Answer) -> Option<Shortage> {
         let tail = answer.tail?;
         // The number present has a nearly geometric law, whose tail is that much larger.
@@ -286,7 +301,7 @@ impl<'a> RunDiagnostics<'a> {
         Shortage::of(Doubt::RareEvents, starts * chances.reduce(f64::min)?, MEETINGS)
     }
 
-    /// The second guard, for a mean or a variance.
+    /// The second guard: whether a mean or a variance rests on too few events.
     fn few_events(&self, sensitivity: &Sensitivity, answer: &Answer) -> Option<Shortage> {
         let (quantity, error) = (sensitivity.quantity, answer.estimate.standard_error());
         if answer.tail.is_some() {
@@ -318,9 +333,10 @@ impl<'a> RunDiagnostics<'a> {
         service.min(most)
     }
 
-    /// The first guard.
+    /// The first guard: whether the events that the run is likely to miss would move the estimate.
     fn truncation(&self, sensitivity: &Sensitivity, answer: &Answer) -> Option<Shortage> {
-        // On a pool it has room for what the run did not see, and no long job can raise it past 1.
+        // Where busy servers lose jobs, the interval of the utilisation already allows for what the run
+        // did not see, and no long job can raise it past 1.
         if sensitivity.quantity.metric == Metric::Utilisation && self.load == MOST_LOAD {
             return None;
         }
@@ -333,7 +349,7 @@ impl<'a> RunDiagnostics<'a> {
         let is_small_beside_sample = bias <= SAMPLE_BIAS * self.error_factor * answer.error();
         // A probability also has the noise of ordinary jobs, which the model's events leave out.
         let growth = if answer.tail.is_none() && !is_small_beside_model(&1.0) {
-            let mut doublings = (1..40).map(|doublings| (1_u64 << doublings) as f64);
+            let mut doublings = (1..=MOST_DOUBLINGS).map(|doublings| (1_u64 << doublings) as f64);
             doublings.find(is_small_beside_model).unwrap_or(f64::INFINITY)
         } else if is_small_beside_sample {
             return None;
@@ -343,7 +359,7 @@ impl<'a> RunDiagnostics<'a> {
         Some(Shortage { doubt: sensitivity.main_doubt(self.sources()), growth })
     }
 
-    /// The third guard.
+    /// The third guard: whether the run met too much or too little of the arrivals or the work.
     fn missed_means(&self, quantity: Quantity) -> Option<Shortage> {
         // The utilisation is such a mean itself, and a test of it must be able to fail.
         let missed = self.findings(quantity.class).missed_work.or(self.findings(None).missed_work);
@@ -359,12 +375,10 @@ impl<'a> RunDiagnostics<'a> {
             Some("they need a steady state with no losses and no closed class")
         } else if !behaviour.is_settled || behaviour.is_unstable.contains(&true) {
             Some("a backlog may be growing")
-        } else if gaps.fold(self.model.moment_bound, f64::min) <= 4.0 {
-            Some(if self.model.moment_bound <= 4.0 {
-                "sizes lack a fourth moment"
-            } else {
-                "gaps lack a fourth moment"
-            })
+        } else if self.model.moment_bound <= 4.0 {
+            Some("sizes lack a fourth moment")
+        } else if gaps.fold(f64::INFINITY, f64::min) <= 4.0 {
+            Some("gaps lack a fourth moment")
         } else {
             let truncation = self.workload_events().truncation(1.0);
             let is_biased = truncation.bias > MODEL_BIAS * truncation.deviation;
@@ -403,7 +417,7 @@ fn autocorrelation_share(tallies: &[Tally], class: Option<usize>) -> f64 {
     let mean = design.estimate(&sums, |[area, _, time]| area / time);
     let variance =
         design.estimate(&sums, |[_, squares, time]| squares / time).value - square(mean.value);
-    if variance > 1e-9 * square(mean.value) {
+    if variance > ROUNDING * square(mean.value) {
         square(mean.standard_error()) / (2.0 * variance)
     } else {
         0.0

@@ -1,12 +1,15 @@
-//! The sizes, gaps and surges of a queue, from the common to the rarest.
+//! The events that can move an estimate, from the common to the rarest: sizes, gaps between arrivals,
+//! and *surges*, which are the backlogs that batches and bursts leave.
 
 use fairq_model::distribution::Exponential;
-use fairq_model::{ArrivalKind, BatchKind, Class, Delay, Distribution, Queue};
+use fairq_model::{ArrivalKind, BatchKind, Class, Delay, Distribution, MarkovianArrivals, Queue};
 
 use super::cells::{Cell, cells, merged};
 
 /// Past this many classes, weights are rounded up to powers of two, so that cells can be joined.
 const EXACT_WEIGHTS: usize = 64;
+/// A run of the default budget meets an event of this chance about once.
+const HARDLY_EVER: f64 = 1e-9;
 
 /// All values are in units of time.
 pub(super) struct Sources {
@@ -94,7 +97,7 @@ fn longer(queue: &Queue, sizes: &[Vec<Cell>]) -> Vec<(f64, f64)> {
 /// A time that `deadline` hardly ever exceeds; infinite if there is none.
 pub(super) fn longest(deadline: &Option<Delay>) -> f64 {
     let Some(deadline) = deadline else { return f64::INFINITY };
-    deadline.distribution().map_or(0.0, |law| law.quantile(1.0 - 1e-9))
+    deadline.distribution().map_or(0.0, |law| law.quantile(1.0 - HARDLY_EVER))
 }
 
 fn by_class(cells: &[Vec<Cell>]) -> impl Iterator<Item = (usize, Cell)> {
@@ -106,10 +109,9 @@ fn exponential_cells(mean: f64, rate: f64) -> Vec<Cell> {
     Distribution::new(Exponential { mean }).map_or(Vec::new(), |law| cells(&law, rate))
 }
 
-/// For each state of the class's arrival process: its stays, each times `factor` of the state's
+/// For each state of `process`: its stays, each times `factor` of the state's
 /// arrival rate over the mean one.
-fn stays(class: &Class, factor: impl Fn(f64) -> f64) -> Vec<Cell> {
-    let ArrivalKind::Markovian(process) = class.arrivals.kind() else { return Vec::new() };
+fn stays(process: &MarkovianArrivals, factor: impl Fn(f64) -> f64) -> Vec<Cell> {
     let of_state = |(state, time): (usize, &f64)| {
         let (exit, pace) = (process.exit_rate(state), process.rate_in(state) / process.rate());
         exponential_cells(factor(pace) / exit, time * exit)
@@ -125,7 +127,7 @@ fn gaps(class: &Class) -> Vec<Cell> {
             let excess = |cell: Cell| Cell { value: (cell.value - gap.mean()).abs(), ..cell };
             cells(gap, 1.0 / gap.mean()).into_iter().map(excess).collect()
         }
-        ArrivalKind::Markovian(_) => stays(class, |pace| (pace - 1.0).abs()),
+        ArrivalKind::Markovian(process) => stays(process, |pace| (pace - 1.0).abs()),
     }
 }
 
@@ -135,7 +137,16 @@ fn surges(queue: &Queue, index: usize) -> Vec<Cell> {
     if queue.is_bounded(index) {
         return Vec::new();
     }
-    let mut surges = stays(class, |pace| queue.load().min(1.0) + own_load * (pace - 1.0) - 1.0);
+    let mut surges = match class.arrivals.kind() {
+        // A backlog builds at the rate by which a state's load is above 1.
+        ArrivalKind::Markovian(process) => {
+            stays(process, |pace| queue.load().min(1.0) + own_load * (pace - 1.0) - 1.0)
+        }
+        ArrivalKind::Poisson
+        | ArrivalKind::Renewal(_)
+        | ArrivalKind::Scheduled(_)
+        | ArrivalKind::Closed(_) => Vec::new(),
+    };
     let (rate, one_job) = (class.arrivals.rate(), own_load / class.arrival_rate());
     match class.batch.as_ref().filter(|_| class.has_batches()).map(|batch| batch.kind()) {
         None => {}

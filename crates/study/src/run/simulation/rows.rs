@@ -66,7 +66,7 @@ impl Simulation {
                 results.windows.push(WindowRow::new(ends, measured.row));
             }
         }
-        // What holds whatever the sample has been said of the whole run.
+        // A doubt that does not depend on the sample has already been given for the whole run.
         doubts.retain(|(_, doubt)| doubt.depends_on_sample());
         let (queue, least) = (&self.scenario.queue, self.model.least_jobs);
         results.warnings.extend(doubt::warnings(
