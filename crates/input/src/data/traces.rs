@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use fairq_model::{Monitor, Trace, TraceJob, Warning};
@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Files;
-use crate::{InputError, Result, TraceOptions, read_trace};
+use crate::trace::read_written_as;
+use crate::{InputError, Result, TraceOptions};
 
 /// Makes a trace of something that is no file, such as a data frame.
 pub(crate) type Reader = Arc<dyn Fn(&TraceOptions) -> Result<Trace> + Send + Sync>;
@@ -84,16 +85,10 @@ impl Files {
         }
         let locate = |path: &String| if path == "-" { Ok(path.into()) } else { self.locate(path) };
         let located: Vec<PathBuf> = paths.iter().map(locate).collect::<Result<_>>()?;
-        let mut trace = read_trace(&located, options, monitor)?;
-        // Results must not depend on where the scenario lies.
-        for warning in &mut trace.warnings {
-            for (found, written) in located.iter().zip(paths) {
-                let [found, written] =
-                    [&found.display().to_string(), written].map(|it| format!("In {it}"));
-                warning.message = warning.message.replacen(&found, &written, 1);
-            }
-        }
-        Ok(trace)
+        let located: Vec<&Path> = located.iter().map(PathBuf::as_path).collect();
+        // Warnings are part of the results, which must not depend on where the scenario lies.
+        let written: Vec<&Path> = paths.iter().map(Path::new).collect();
+        read_written_as(&located, &written, options, monitor)
     }
 }
 

@@ -50,17 +50,27 @@ pub fn read_trace(
     monitor: &dyn Monitor,
 ) -> Result<Trace> {
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    read_written_as(&paths, &paths, options, monitor)
+}
+
+/// As [`read_trace`], with warnings that name each of `paths` as it is `written` in a scenario.
+pub(crate) fn read_written_as(
+    paths: &[&Path],
+    written: &[&Path],
+    options: &TraceOptions,
+    monitor: &dyn Monitor,
+) -> Result<Trace> {
     if paths.is_empty() {
         return Err(InputError::new("", "there is no trace to read", "name one or more files"));
     }
     let (dialect, mut builder) = (Dialect::of(options)?, Builder::default());
     let total = paths.iter().filter_map(|path| path.metadata().ok()).map(|file| file.len()).sum();
     let done = Cell::new(0);
-    for &path in &paths {
-        let (name, file) = open(path)?;
+    for (&path, written) in paths.iter().zip(written) {
+        let (name, file) = (name_of(path), open(path)?);
         let bytes = unpacked(&name, Counted { file, done: &done })?;
         let lines = Lines::new(&name, decoded(&name, bytes, dialect.encoding)?)?;
-        let stem = &class_name(path, &paths);
+        let stem = &class_name(path, paths);
         let mut reading = Reading {
             options,
             dialect: &dialect,
@@ -71,9 +81,9 @@ pub fn read_trace(
             total,
         };
         let remarks = reading.read(lines)?;
-        builder.warnings.extend(remarks.warnings(&name));
+        builder.warnings.extend(remarks.warnings(&name_of(written)));
         monitor.check()?;
-        if !builder.end_file(&name, "line") {
+        if !builder.end_file(&name_of(written), "line") {
             return Err(no_jobs(&name));
         }
     }
@@ -144,17 +154,22 @@ impl Reading<'_> {
     }
 }
 
-fn open(path: &Path) -> Result<(String, Box<dyn Read>)> {
+/// What messages call the file at `path`.
+fn name_of(path: &Path) -> String {
+    if path == "-" { "standard input".into() } else { path.display().to_string() }
+}
+
+fn open(path: &Path) -> Result<Box<dyn Read>> {
     if path == "-" {
-        return Ok(("standard input".into(), Box::new(io::stdin())));
+        return Ok(Box::new(io::stdin()));
     }
-    let name = path.display().to_string();
+    let name = name_of(path);
     if path.extension().is_some_and(|extension| extension == "toml") {
         let remedy = "name the log itself, and give the keys of the scenario's [trace] as options";
         return Err(InputError::new(&name, "this is a scenario, and not a log", remedy));
     }
     let file = File::open(path).map_err(|error| InputError::io(&name, &error))?;
-    Ok((name, Box::new(file)))
+    Ok(Box::new(file))
 }
 
 /// The file's stem or, where that is reserved or another file's too, its whole path.
