@@ -59,7 +59,7 @@ pub fn of_same_run(scenario: &Scenario, run: &Run) -> Results {
 /// settle, or if one path or period for each replication is already too long.
 fn is_cheap(scenario: &Scenario, results: &Results) -> bool {
     let (queue, replications) = (&scenario.queue, f64::from(scenario.run.replications));
-    let span = queue.horizon().or(queue.period()).unwrap_or(0.0);
+    let span = queue.span().unwrap_or(0.0);
     let is_unsettled =
         results.warnings.iter().any(|it| ["unstable", "unfinished"].contains(&&*it.code));
     !is_unsettled && span * queue.arrival_rate() * replications <= MAX_JOBS as f64

@@ -28,8 +28,10 @@ pub(super) fn all(grid: &Grid, comparisons: &[Comparison]) -> Vec<String> {
     }
     findings.extend(over_time(grid));
     findings.extend(agreement(grid));
-    let rows = grid.results().flat_map(|(_, results)| &results.rows);
-    findings.extend(errors(rows.filter(|row| row.kind == Kind::Approximation)));
+    if !grid.is_brief() {
+        let rows = grid.results().flat_map(|(_, results)| &results.rows);
+        findings.extend(errors(rows.filter(|row| row.kind == Kind::Approximation)));
+    }
     findings
 }
 

@@ -7,6 +7,10 @@ use fairq_model::{ALL, ClassOverview, Results, Row, Sweep};
 use super::{CampaignResults, value};
 use crate::summary::{ClassNames, class_names, swept_value};
 
+/// With more points, the report keeps fewer rows of each, so that 100,000 fit in 1 GB. In full, a
+/// point of two classes was measured to take about 8 kB. The number is a choice.
+pub(super) const MAX_POINTS_IN_FULL: usize = 25_000;
+
 /// The points of a campaign as a grid. An *axis* is a swept key, or keys that move together, and a
 /// *step* is one of its values, numbered from 0.
 pub(super) struct Grid<'a> {
@@ -34,6 +38,11 @@ impl<'a> Grid<'a> {
         let (steps, firsts) = campaign.axes.iter().map(along).unzip();
         let classes = class_names(&campaign.sweep);
         Self { campaign, classes, steps, firsts }
+    }
+
+    /// Whether the points are too many to show their quantiles and the errors of approximations.
+    pub fn is_brief(&self) -> bool {
+        self.campaign.sweep.points.len() > MAX_POINTS_IN_FULL
     }
 
     /// The points that have results, by position.

@@ -4,7 +4,7 @@ use fairq_input::{Coordinate, Figure, Selection};
 use fairq_model::{ALL, Kind, Metric, Results, Row};
 
 use super::figure::Drawing;
-use super::grid::Grid;
+use super::grid::{Grid, MAX_POINTS_IN_FULL};
 use super::{CampaignResults, comparisons, findings};
 use crate::figures::{curves, explained};
 use crate::page::results::reproduction;
@@ -51,8 +51,16 @@ impl CampaignResults {
         if scenario["measure"]["sizes"].is_null() {
             page.text("For the slowdown against size, list some `sizes` under `[measure]`.");
         }
-        let errors = Drawing::of_errors(&grid, &Figure::default()).plots(MAX_PANELS);
-        page.heading("Error of approximations").plots(errors);
+        if grid.is_brief() {
+            page.text(
+                "To save memory, a campaign of this many points does not plot quantiles or the \
+                 errors of approximations across the sweep. `results.csv` has them, and a \
+                 `[[plot]]` table can ask for a quantile.",
+            );
+        } else {
+            let errors = Drawing::of_errors(&grid, &Figure::default()).plots(MAX_PANELS);
+            page.heading("Error of approximations").plots(errors);
+        }
 
         page.points(&self.sweep);
         let how = reproduction("campaign", scenario, true);
@@ -86,11 +94,14 @@ impl CampaignResults {
     #[doc(hidden)]
     pub fn trim(results: &mut Results, points: usize, figures: &[Figure]) {
         let lists_rows = points <= summary::MAX_POINTS_LISTED;
+        let is_brief = points > MAX_POINTS_IN_FULL;
         let level = high_level(results);
         let is_shown = |row: &Row, is_window: bool| {
             let is_standard = match row.metric {
+                // An approximation has an error where there is a true value to show in its place.
+                _ if is_brief && row.relative_error.is_some() => false,
                 Metric::MeanSojourn | Metric::LossProbability => true,
-                Metric::SojournQuantile => row.at == level,
+                Metric::SojournQuantile => !is_brief && row.at == level,
                 Metric::MeanNumber => is_window,
                 _ => false,
             } || (lists_rows && !is_window);
@@ -189,7 +200,8 @@ fn estimates(grid: &Grid) -> Vec<Plot> {
     let means = [Metric::MeanSojourn, Metric::LossProbability].map(figure_of);
     let mut plots: Vec<Plot> =
         means.iter().flat_map(|it| Drawing::new(grid, it).plots(2 * MAX_PANELS)).collect();
-    if let Some(level) = grid.results().next().and_then(|(_, results)| high_level(results)) {
+    let level = grid.results().next().and_then(|(_, results)| high_level(results));
+    if let Some(level) = level.filter(|_| !grid.is_brief()) {
         let mut figure = figure_of(Metric::SojournQuantile);
         figure.only.push(("at".to_owned(), Selection::Between(level, level)));
         plots.extend(Drawing::new(grid, &figure).plots(MAX_PANELS));

@@ -60,7 +60,8 @@ impl Store {
             let (outcome, inputs) = match self.record(&point.key)? {
                 Some(Record { mut results, inputs, .. }) => {
                     trim(&mut results);
-                    (Ok(results), inputs)
+                    // A clone is packed together, and not spread among the holes that trimming left.
+                    (Ok(results.clone()), inputs)
                 }
                 None => {
                     let reason = point.error.as_deref().unwrap_or(NOT_COMPUTED);

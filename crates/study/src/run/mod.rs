@@ -58,6 +58,10 @@ pub enum RunError {
 }
 
 /// Simulates `scenario` on the current rayon pool. The results do not depend on its size.
+///
+/// # Errors
+///
+/// If the settings or the trace cannot be used, or `monitor` cancels it.
 pub fn run(scenario: &Scenario, monitor: &dyn Monitor) -> Result<Run, RunError> {
     scenario.check()?;
     let mut run = finish(Simulation::new(scenario), monitor)?;
@@ -75,6 +79,10 @@ pub fn run(scenario: &Scenario, monitor: &dyn Monitor) -> Result<Run, RunError> 
 /// As [`run`], under a policy of your own in place of the scenario's.
 ///
 /// `policy` is called for each stretch of simulation, with a random stream for its choices.
+///
+/// # Errors
+///
+/// As for [`run`].
 pub fn run_with<P: Policy + 'static>(
     scenario: &Scenario,
     policy: impl Fn(Random) -> P + Send + Sync + 'static,
