@@ -109,7 +109,9 @@ fn the_tails_of_a_campaign_are_curves_that_add_no_rows() {
 
 #[test]
 fn the_tail_of_a_trace_ends_with_its_jobs() {
-    let line = |n: u32| format!("{},{n},{}\n", 1000 * n, if n % 10 == 0 { "few" } else { "many" });
+    let line = |n: u32| {
+        format!("{},{n},{}\n", 1000 * n, if n.is_multiple_of(10) { "few" } else { "many" })
+    };
     let log = "arrival,size,class\n".to_owned() + &(1..=200).map(line).collect::<String>();
     let sandbox = Sandbox::new().with("log.csv", &log);
     sandbox.out("replay log.csv --policy fcfs --out out");
