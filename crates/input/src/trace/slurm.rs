@@ -61,17 +61,19 @@ pub(super) fn ruler(lines: &Lines) -> Option<usize> {
     let is_ruler = |text: &str| {
         text.starts_with("--") && text.contains("- -") && text.chars().all(|c| "- ".contains(c))
     };
-    lines.head.iter().take(10).position(|line| is_ruler(&line.text)).filter(|&at| at > 0)
+    lines.head.iter().take(10).position(|line| is_ruler(&spaced(&line.text))).filter(|&at| at > 0)
 }
 
 /// Reads columns of fixed widths. `ruler` is what [`ruler`] found.
 pub(super) fn read(mut lines: Lines, ruler: usize, reading: &mut Reading) -> Result<Remarks> {
-    let top: Vec<_> = lines.head.drain(..=ruler).skip(ruler - 1).map(|line| line.text).collect();
+    let top: Vec<_> =
+        lines.head.drain(..=ruler).skip(ruler - 1).map(|line| spaced(&line.text)).collect();
     let starts: Vec<usize> =
         [0].into_iter().chain(top[1].match_indices(" -").map(|it| it.0 + 1)).collect();
     let headings: Vec<&str> = cells(&top[0], &starts).map(|span| &top[0][span]).collect();
     let split = |row: &mut Record| {
         let Record { line, spans, .. } = row;
+        line.text = spaced(&line.text);
         spans.clear();
         spans.extend(cells(&line.text, &starts));
         // A value that is wider than its column would be cut in two, and each part misread.
@@ -90,6 +92,11 @@ pub(super) fn read(mut lines: Lines, ruler: usize, reading: &mut Reading) -> Res
         super::lines::read(lines, &headings, time, reading, split, |row| steps.is_job(row))?;
     steps.remark(&mut remarks);
     Ok(remarks)
+}
+
+/// A table that was copied from a web page is padded with no-break spaces, of two bytes each.
+fn spaced(text: &str) -> String {
+    text.replace('\u{a0}', " ")
 }
 
 /// The cells that begin at the byte offsets `starts`, without their padding.

@@ -213,3 +213,10 @@ fn the_segments_of_a_path_can_name_classes() {
     assert_eq!(classes("segment1"), ["shop", "é", "/", "*"]);
     assert_eq!(classes("segment2"), ["cart", "/", "*"]);
 }
+
+#[test]
+fn columns_of_fixed_width_may_be_padded_with_no_break_spaces() {
+    let text = "JobID   arrival  size\n----- --------- -----\n1             0     2\n2            10     3\n";
+    let read = trace(text.replace(' ', "\u{a0}"), &TraceOptions::default()).unwrap();
+    assert_eq!(jobs(&read), [(0.0, 2.0), (10.0, 3.0)]);
+}
