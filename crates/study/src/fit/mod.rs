@@ -137,11 +137,13 @@ pub fn fit(
         let sizes = Sizes::fit(index, &class.sizes, options.size_law)?;
         Ok((sizes, Candidates::fit(class, &jobs, options.arrivals)))
     };
-    let fitted: Vec<_> =
-        jobs.classes.par_iter().enumerate().map(fit_class).collect::<Result<_, _>>()?;
-    let (sizes, candidates): (Vec<_>, Vec<_>) = fitted.into_iter().unzip();
+    let (replays, fitted) = rayon::join(
+        || self_test::replays(&trace, &recorded, monitor),
+        || jobs.classes.par_iter().enumerate().map(fit_class).collect::<Result<Vec<_>, _>>(),
+    );
+    let (sizes, candidates): (Vec<_>, Vec<_>) = fitted?.into_iter().unzip();
     monitor.progress(0.3);
-    let test = SelfTest::new(&trace, &recorded, &jobs, &sizes, monitor)?;
+    let test = SelfTest::new(replays?, &recorded, &jobs, &sizes)?;
     let (processes, outcome) = choose(&test, &candidates, monitor)?;
 
     let mut warnings = test.replay_warnings();

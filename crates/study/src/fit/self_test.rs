@@ -133,6 +133,25 @@ impl Outcome {
     }
 }
 
+/// The trace at the given capacity, and then at the others that are tested.
+pub(super) fn replays(
+    trace: &Trace,
+    settings: &ReplaySettings,
+    monitor: &dyn Monitor,
+) -> Result<Vec<Results>, RunError> {
+    let given = replay(trace, settings, &Quiet(monitor))?.results;
+    let (capacity, load) = (given.overview.capacity, given.load.unwrap_or(1.0));
+    // Near an overload any model with the right load does well, so a lighter load is tried too.
+    let loads = if load < 0.9 { vec![load.midpoint(1.0)] } else { vec![load / 0.9, 0.7] };
+    let at = |other: f64| {
+        let mut settings = settings.clone();
+        settings.speed = Speed::Capacity(written::rounded(capacity * load / other));
+        Ok(replay(trace, &settings, &Quiet(monitor))?.results)
+    };
+    let others: Vec<Results> = loads.into_par_iter().map(at).collect::<Result<_, RunError>>()?;
+    Ok([vec![given], others].concat())
+}
+
 /// The replays, against which any model can be tested.
 pub(super) struct SelfTest<'a> {
     jobs: &'a Jobs,
@@ -146,31 +165,13 @@ pub(super) struct SelfTest<'a> {
 
 impl<'a> SelfTest<'a> {
     pub fn new(
-        trace: &Trace,
+        replays: Vec<Results>,
         settings: &ReplaySettings,
         jobs: &'a Jobs,
         sizes: &'a [Sizes],
-        monitor: &dyn Monitor,
-    ) -> Result<Self, RunError> {
-        let given = replay(trace, settings, &Quiet(monitor))?.results;
-        let (capacity, load) = (given.overview.capacity, given.load.unwrap_or(1.0));
-        // Near an overload any model with the right load does well, so a lighter load is tried too.
-        let loads = if load < 0.9 { vec![load.midpoint(1.0)] } else { vec![load / 0.9, 0.7] };
-        let at = |other: f64| {
-            let mut settings = settings.clone();
-            settings.speed = Speed::Capacity(written::rounded(capacity * load / other));
-            Ok(replay(trace, &settings, &Quiet(monitor))?.results)
-        };
-        let others: Vec<Results> =
-            loads.into_par_iter().map(at).collect::<Result<_, RunError>>()?;
-        let servers = written::servers(given.scenario.clone(), settings)?;
-        Ok(Self {
-            jobs,
-            sizes,
-            seed: settings.seed,
-            servers,
-            replays: [vec![given], others].concat(),
-        })
+    ) -> Result<Self, Invalid> {
+        let servers = written::servers(replays[0].scenario.clone(), settings)?;
+        Ok(Self { jobs, sizes, seed: settings.seed, servers, replays })
     }
 
     /// What came up in the reading, and in the replay at the given capacity.
