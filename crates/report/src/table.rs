@@ -40,9 +40,14 @@ impl Cell {
         self
     }
 
+    /// How many characters a number has after its whole part.
+    pub(crate) fn decimals(&self) -> usize {
+        if self.is_number { width(self.halves().1) } else { 0 }
+    }
+
     /// The whole part, and the rest of the number.
     fn halves(&self) -> (&str, &str) {
-        self.text.split_at(self.text.find(['.', 'e']).unwrap_or(self.text.len()))
+        self.text.split_at(self.text.find(['.', 'e', '%']).unwrap_or(self.text.len()))
     }
 }
 
@@ -89,12 +94,17 @@ impl Table {
         self.rows.iter().any(|row| row[column].is_number)
     }
 
+    /// The most [decimals](Cell::decimals) in `column`.
+    pub(crate) fn decimals(&self, column: usize) -> usize {
+        self.rows.iter().map(|row| row[column].decimals()).max().unwrap_or(0)
+    }
+
     /// The lines of a column, header first, before they are padded.
     fn column(&self, column: usize) -> Vec<String> {
         let cells = || self.rows.iter().map(|row| &row[column]);
         let numbers = || cells().filter(|cell| cell.is_number).map(Cell::halves);
         let whole = numbers().map(|(whole, _)| width(whole)).max().unwrap_or(0);
-        let rest = numbers().map(|(_, rest)| width(rest)).max().unwrap_or(0);
+        let rest = self.decimals(column);
         let body = cells().map(|cell| match cell.halves() {
             (left, right) if cell.is_number => {
                 format!("{left:>whole$}{right:<rest$} {}", cell.note).trim_end().to_owned()

@@ -58,7 +58,7 @@ def _style(mark: str, look: dict[str, Any], is_upright: bool = False) -> dict[st
         "band": {"linestyle": "solid", "linewidth": 8, "alpha": 0.2},
         "line": line | {"linewidth": 1.5},
         "thin-line": line | {"linewidth": 0.7},
-        "number": {"marker": f"${look['number']}$", "markersize": 8},
+        "number": {"marker": f"${look['number']}$", "markersize": 6, "markeredgewidth": 0.2},
         "rings": {"marker": "o", "markersize": 11, "markerfacecolor": "none"},
         "bars": {"marker": "|" if is_upright else "_", "markersize": 14, "markeredgewidth": 1.5},
         "hollow": {"marker": look["marker"], "markerfacecolor": "white"},

@@ -93,7 +93,7 @@ pub(crate) fn explained<'a>(
 }
 
 /// How far from its line the marker of this `rank` stands, among `count` on one line of names.
-pub(crate) fn offset(rank: usize, count: usize) -> f64 {
+pub fn offset(rank: usize, count: usize) -> f64 {
     0.6 * ((rank as f64 + 0.5) / count as f64 - 0.5)
 }
 

@@ -35,7 +35,7 @@ pub(super) fn page(page: &Page) -> String {
                 (body(&later_blocks(page), MAX_CELLS))
                 (notes(page))
                 footer {
-                    h2 { "To reproduce" }
+                    @if !page.sources.is_empty() { h2 { "To reproduce" } }
                     p { "Made by fairq " (VERSION) "." }
                     @for each in &page.sources { (block(each, MAX_CELLS)) }
                 }
@@ -159,6 +159,7 @@ fn prose(text: &str) -> Markup {
 
 fn table(table: &Table, most_cells: usize) -> Markup {
     let numeric: Vec<bool> = (0..table.header.len()).map(|at| table.is_numeric(at)).collect();
+    let decimals: Vec<usize> = (0..numeric.len()).map(|at| table.decimals(at)).collect();
     let shown = table.rows.len().min((most_cells / numeric.len().max(1)).max(1));
     html! {
         div.table { table {
@@ -170,7 +171,7 @@ fn table(table: &Table, most_cells: usize) -> Markup {
                     }
                 }
             } }
-            tbody { @for cells in &table.rows[..shown] { (row(cells, &numeric, table.keys)) } }
+            tbody { @for cells in &table.rows[..shown] { (row(cells, &numeric, &decimals, table.keys)) } }
         } }
         @if shown < table.rows.len() {
             p { "The first " (count(shown as u64)) " of " (count(table.rows.len() as u64)) " rows." }
@@ -178,14 +179,19 @@ fn table(table: &Table, most_cells: usize) -> Markup {
     }
 }
 
-/// A number and its note take a column each, so that both line up.
-fn row(cells: &[Cell], numeric: &[bool], keys: usize) -> Markup {
+/// A number and its note take a column each, so that both line up. A number with fewer than the
+/// `decimals` of its column is padded, so that the decimal points do too.
+fn row(cells: &[Cell], numeric: &[bool], decimals: &[usize], keys: usize) -> Markup {
     let is_indented = cells.first().is_some_and(|cell| cell.is_indented);
     html! {
         tr.under[is_indented] {
             @for (column, (cell, &is_numeric)) in cells.iter().zip(numeric).enumerate() {
                 @if is_numeric {
-                    td.number.doubt[cell.is_in_doubt] { (printable(&cell.text)) }
+                    @let lacking = decimals[column] - cell.decimals();
+                    // A decimal point is about half as wide as a digit.
+                    @let point = if cell.text.contains('.') { 0.0 } else { 0.5 };
+                    @let padding = (lacking > 0).then(|| format!("--pad:{}ch", lacking as f64 - point));
+                    td.number.doubt[cell.is_in_doubt] style=[padding] { (printable(&cell.text)) }
                     td.note.doubt[cell.is_in_doubt] { (printable(&cell.note)) }
                 } @else if column < keys {
                     th scope="row" { (printable(&cell.to_string())) }

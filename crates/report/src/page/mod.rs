@@ -136,9 +136,9 @@ impl Page {
     pub fn omissions(&self) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
         warnings.retain(|warning| warning.code == EMPTY_PLOT);
-        let said = self
-            .all_plots()
-            .flat_map(|plot| plot.omissions().into_iter().map(move |it| (it, plot.title())));
+        let said = self.all_plots().flat_map(|plot| {
+            plot.without_mathematics().omissions().into_iter().map(move |it| (it, plot.title()))
+        });
         let sentence = |(omission, titles): &(String, Vec<&str>)| match titles.len() - 1 {
             0 => format!("In \"{}\": {omission}", titles[0]),
             more => format!("In \"{}\" and {more} more: {omission}", titles[0]),

@@ -5,7 +5,7 @@ use super::ticks::{self, Tick};
 use crate::text::shorten_all;
 
 /// In terminal columns. Longer names are shortened, as far as they stay distinct.
-const MAX_NAME_WIDTH: usize = 32;
+const MAX_NAME_WIDTH: usize = 48;
 
 #[derive(Debug, Clone, PartialEq)]
 enum Scale {

@@ -96,7 +96,7 @@ impl Plot {
         };
         json!({
             "title": self.title,
-            "omissions": self.omissions(),
+            "omissions": self.without_mathematics().omissions(),
             "x": axis(&self.x, &x),
             "y": axis(&self.y, &y),
             "width": paper.width,

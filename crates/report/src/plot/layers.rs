@@ -10,6 +10,8 @@ use crate::text::{distinct, grouped, spread};
 const MAX_MARKERS: usize = 40;
 /// Error bounds within this fraction of a formula's value are hidden by its line.
 const HIDDEN_BOUNDS: f64 = 1e-3;
+/// The room that a number on a line takes, as a fraction of the axes.
+const NUMBER_WIDTH: f64 = 0.06;
 
 /// Points that are all drawn, with one mark. A line or a band has no break.
 #[derive(Debug, Clone)]
@@ -155,13 +157,14 @@ fn give_distinct_dashes(layers: &mut [Layer], mark: Mark) {
 }
 
 /// A number on each line, if there are several groups and no markers. It stands where the line is
-/// farthest from those of the other groups.
+/// farthest from those of the other groups, but not on another number or on an end of the line.
 fn numbers<'a>(layers: &[Layer<'a>], [x, y]: &[Fitted; 2]) -> Vec<Layer<'a>> {
     let lines = || layers.iter().filter(|it| it.mark == Mark::Line && it.group.index.is_some());
     let has_markers = layers.iter().any(|it| it.mark == Mark::Points);
     if has_markers || distinct(lines().map(|it| it.group)).len() < 2 {
         return Vec::new();
     }
+    let mut taken: Vec<Datum> = Vec::new();
     let numbered = |line: &Layer<'a>| {
         let others = || layers.iter().filter(|it| it.mark == Mark::Line && it.group != line.group);
         let room = |datum: &Datum| {
@@ -172,8 +175,18 @@ fn numbers<'a>(layers: &[Layer<'a>], [x, y]: &[Fitted; 2]) -> Vec<Layer<'a>> {
             };
             others().map(apart).fold(f64::INFINITY, f64::min)
         };
+        let is_free = |datum: &Datum| {
+            let apart = |other: &Datum| {
+                let along = x.fraction(other.x) - x.fraction(datum.x);
+                along.hypot(y.fraction(other.y) - y.fraction(datum.y))
+            };
+            let ends = [&line.data[0], &line.data[line.data.len() - 1]];
+            taken.iter().chain(ends).all(|other| apart(other) > NUMBER_WIDTH)
+        };
         let shown = line.data.iter().copied().filter(|it| x.holds(it.x) && y.holds(it.y));
-        let best = shown.max_by(|a, b| room(a).total_cmp(&room(b)))?;
+        let best =
+            shown.max_by(|a, b| is_free(a).cmp(&is_free(b)).then(room(a).total_cmp(&room(b))))?;
+        taken.push(best);
         Some(Layer { mark: Mark::Number, data: vec![best], ..line.clone() })
     };
     lines().filter_map(numbered).collect()

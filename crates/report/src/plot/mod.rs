@@ -164,7 +164,7 @@ impl Plot {
     }
 
     /// The plot with the mathematics of its own labels in plain characters.
-    fn without_mathematics(&self) -> Self {
+    pub(crate) fn without_mathematics(&self) -> Self {
         let mut plot = self.clone();
         let axes = [&mut plot.x, &mut plot.y].map(|axis| (axis.is_own, &mut axis.label));
         let keys = plot.series.iter_mut().flat_map(|it| [&mut it.group, &mut it.variant]);

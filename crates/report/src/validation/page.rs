@@ -79,7 +79,7 @@ fn findings(page: &mut Page, validation: &Validation) {
         ));
     }
     if let more @ 1.. = problems.len().saturating_sub(MAX_FINDINGS) {
-        page.finding(format!("{more} more did not pass, and are listed below."));
+        page.finding(format!("{more} more did not pass: see the list below."));
     }
     for sentence in limits::sentences(validation) {
         page.finding(sentence);

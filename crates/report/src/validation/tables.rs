@@ -67,14 +67,10 @@ fn total(name: Cell, checks: &[&Checked]) -> [Cell; 5] {
 
 /// A line for each claim of a scenario.
 pub(super) fn claims(checks: &[&Checked]) -> Table {
-    let header = [
-        "claim".into(),
-        "checks".into(),
-        Cell::text("largest").note("error"),
-        "verdict".into(),
-        "left open".into(),
-    ];
-    let mut table = Table::new(1, header);
+    let header =
+        ["claim".into(), "checks".into(), Cell::text("largest").note("error"), "verdict".into()];
+    let last = limits::loosest(checks.iter().copied()).map(|_| "left open".into());
+    let mut table = Table::new(1, header.into_iter().chain(last));
     for (claim, checks) in by_claim(checks) {
         let errors = checks.iter().filter_map(|check| check.relative_error);
         let largest = errors.max_by(|a, b| a.abs().total_cmp(&b.abs()));

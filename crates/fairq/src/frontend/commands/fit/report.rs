@@ -1,10 +1,11 @@
 //! The report of `fit`: the delays of the trace and of the model, against the load.
 
-use fairq_model::{ALL, Metric};
-use fairq_report::figures::{class_key, leave_out_classes};
+use fairq_model::Metric;
+use fairq_model::number::{brief, rounded};
+use fairq_report::figures::{class_key, leave_out_classes, offset};
 use fairq_report::plot::{Axis, Datum, Key, Plot, Series};
 use fairq_report::summary::{ClassNames, quantity};
-use fairq_report::text::{capitalised, grouped};
+use fairq_report::text::{capitalised, distinct, grouped};
 use fairq_report::{Page, Table};
 use fairq_study::{Comparison, Fit};
 
@@ -40,16 +41,23 @@ fn plot(metric: Metric, comparisons: &[&Comparison], names: &ClassNames) -> Plot
     let values = comparisons.iter().flat_map(|it| [it.trace, it.model]);
     let y = Axis::suiting(&label, values).including(0.0);
     let title = format!("{} of trace and model", capitalised(&label));
-    let mut plot = Plot::new(title, Axis::linear("load"), y);
-    for (class, own) in grouped(comparisons.iter().map(|&it| (it.class.as_str(), it))) {
-        let is_shown = class != ALL || names.shown().contains(&ALL);
-        let Some(key) = class_key(names, class).filter(|_| is_shown) else { continue };
-        let model = own.iter().map(|it| Datum::new(it.load, it.model));
+    // There are only two or three loads, so each gets a place with the classes side by side.
+    let load = |it: &Comparison| brief(rounded(it.load, 3));
+    let loads = distinct(comparisons.iter().map(|it| load(it)));
+    let mut plot = Plot::new(title, Axis::categories("load", loads.clone()), y);
+    let mut classes = grouped(comparisons.iter().map(|&it| (it.class.as_str(), it)));
+    classes.retain(|(class, _)| names.shown().contains(class));
+    classes.sort_by_key(|(class, _)| names.position(class));
+    for (rank, (class, own)) in classes.iter().enumerate() {
+        let Some(key) = class_key(names, class) else { continue };
+        let x = |it: &Comparison| {
+            let place = loads.iter().position(|each| *each == load(it)).unwrap_or(0);
+            place as f64 + offset(rank, classes.len())
+        };
+        let model = own.iter().map(|it| Datum::new(x(it), it.model));
         plot.add(Series::bars(key.clone(), model).variant(Key::new(0, "model")));
         let trace = |is_poor| {
-            own.iter()
-                .filter(move |it| it.is_poor == is_poor)
-                .map(|it| Datum::new(it.load, it.trace))
+            own.iter().filter(move |it| it.is_poor == is_poor).map(|it| Datum::new(x(it), it.trace))
         };
         plot.add(Series::points(key.clone(), trace(false)).variant(Key::new(0, "trace")));
         plot.add(Series::crosses(key, trace(true)).variant(Key::new(0, "trace, poorly fitted")));
