@@ -3,6 +3,7 @@
 use crate::engine::{Arrival, Observer};
 use crate::points::Points;
 use crate::real::greater;
+use crate::source::Innovation;
 use crate::{ClassTally, Completion, Job, Now, Tally};
 
 /// Below this a size has underflowed, and its slowdown would overflow.
@@ -40,7 +41,7 @@ impl Lone {
 }
 
 pub(crate) struct Collector<'a> {
-    points: &'a Points,
+    pub points: &'a Points,
     // These two repeat the points, to save the hot loop a load.
     has_points: bool,
     waits: bool,
@@ -62,6 +63,21 @@ impl<'a> Collector<'a> {
             present: 0.0,
             tally,
         }
+    }
+
+    #[inline(always)]
+    pub fn class(&mut self, class: usize) -> &mut ClassTally {
+        &mut self.classes[class].tally
+    }
+
+    pub fn classes(&mut self) -> impl Iterator<Item = &mut ClassTally> {
+        self.classes.iter_mut().map(|class| &mut class.tally)
+    }
+
+    /// Counts the time and busy periods of `arrivals`.
+    pub fn count_time(&mut self, arrivals: &[Arrival]) {
+        self.tally.time += arrivals.iter().map(|arrival| arrival.gap).sum::<f64>();
+        self.tally.cycles += arrivals.iter().filter(|it| it.starts_afresh()).count() as u64;
     }
 
     /// Counts the time and busy periods of `arrivals`, and measures each job that has a busy period
@@ -141,7 +157,27 @@ impl<'a> Collector<'a> {
     }
 }
 
-/// Counts the times of a job that was completed.
+/// Counts a job that finds the workload `seen`, and will be completed.
+#[inline(always)]
+pub(crate) fn record_arrival(ClassTally { sums, .. }: &mut ClassTally, job: Job, seen: f64) {
+    sums.jobs += 1.0;
+    sums.size += job.size;
+    sums.seen += seen;
+    sums.seen_size += seen * job.size;
+}
+
+/// Counts a job that finds the workload `seen`, whatever will become of it.
+#[inline(always)]
+pub(crate) fn record_offer(tally: &mut Tally, job: &Job, innovation: Innovation, seen: f64) {
+    tally.add_innovation(innovation, seen);
+    let sums = &mut tally.classes[job.class()].sums;
+    sums.seen += seen;
+    sums.seen_size += seen * job.size;
+    sums.arrivals += 1.0;
+    sums.offered += job.size;
+}
+
+/// Counts a job that was offered, and has been completed.
 #[inline(always)]
 pub(crate) fn record_completion(
     class: &mut ClassTally,
@@ -150,6 +186,8 @@ pub(crate) fn record_completion(
     sojourn: f64,
     wait: f64,
 ) {
+    class.sums.jobs += 1.0;
+    class.sums.size += job.size;
     record_sojourn(class, job, sojourn);
     record_wait(class, wait);
     if !points.is_empty() {
@@ -158,14 +196,14 @@ pub(crate) fn record_completion(
 }
 
 #[inline(always)]
-fn record_wait(class: &mut ClassTally, wait: f64) {
+pub(crate) fn record_wait(class: &mut ClassTally, wait: f64) {
     class.sums.wait += wait;
     class.sums.wait_squared += wait * wait;
     class.waits.add_often_zero(wait);
 }
 
 #[inline(always)]
-fn record_sojourn(class: &mut ClassTally, job: Job, sojourn: f64) {
+pub(crate) fn record_sojourn(class: &mut ClassTally, job: Job, sojourn: f64) {
     class.sums.sojourn += sojourn;
     class.sums.sojourn_squared += sojourn * sojourn;
     class.sums.size_squared += job.size * job.size;
@@ -182,11 +220,7 @@ fn record_sojourn(class: &mut ClassTally, job: Job, sojourn: f64) {
 impl Observer for Collector<'_> {
     #[inline(always)]
     fn arrive(&mut self, &Arrival { seen, job, .. }: &Arrival) {
-        let sums = &mut self.count(job.class(), 1.0, job.arrival).sums;
-        sums.jobs += 1.0;
-        sums.size += job.size;
-        sums.seen += seen;
-        sums.seen_size += seen * job.size;
+        record_arrival(self.count(job.class(), 1.0, job.arrival), job, seen);
     }
 
     #[inline(always)]

@@ -9,6 +9,9 @@
 mod band;
 mod collector;
 mod engine;
+mod generator;
+mod instructions;
+mod lanes;
 mod points;
 mod policies;
 mod policy;
@@ -23,6 +26,7 @@ mod tally;
 mod ziggurat;
 
 pub use band::Band;
+pub use instructions::Instructions;
 pub use policy::{Completion, Job, Now, Policy};
 pub use pool::{PoolJob, PoolPolicy, Servers};
 pub use random::Random;

@@ -1,9 +1,9 @@
 //! Named random streams.
 
+use rand::RngExt;
 use rand::distr::Open01;
-use rand::{Rng, RngExt};
-use rand_pcg::Pcg64Dxsm;
 
+use crate::generator::Generator;
 use crate::ziggurat::{ZIGGURAT, Ziggurat};
 
 /// What a stream is used for. Policies have their own, so that all of them see the same jobs.
@@ -16,12 +16,14 @@ pub(crate) enum Purpose {
     Deadlines = 4,
     /// Everything about the jobs of closed classes.
     Users = 5,
+    /// A policy's choices in the busy periods that vector lanes serve.
+    Lanes = 6,
 }
 
 /// A reproducible stream of random numbers for a policy's own choices.
 #[derive(Debug, Clone)]
 pub struct Random {
-    pub(crate) generator: Pcg64Dxsm,
+    pub(crate) generator: Generator,
     ziggurat: &'static Ziggurat,
 }
 
@@ -41,7 +43,7 @@ impl Random {
             let start = scramble(purpose as u64 * 4 + lane);
             u128::from(name.iter().fold(start, |hash, &part| scramble(hash ^ part)))
         });
-        Self { generator: Pcg64Dxsm::new(a << 64 | b, c << 64 | d), ziggurat: &ZIGGURAT }
+        Self { generator: Generator::new(a << 64 | b, c << 64 | d), ziggurat: &ZIGGURAT }
     }
 
     /// A uniform number in `[0, 1)`.
@@ -71,7 +73,7 @@ impl Random {
     /// A uniform index below `count`, and the random bits that drawing it left over.
     #[inline]
     pub(crate) fn split(&mut self, count: usize) -> (usize, u64) {
-        let wide = u128::from(self.generator.next_u64()) * count as u128;
+        let wide = u128::from(self.generator.word()) * count as u128;
         ((wide >> 64) as usize, wide as u64)
     }
 }

@@ -17,17 +17,17 @@ pub(crate) trait Real: Copy + Default {
 }
 
 impl Real for f64 {
-    #[inline]
+    #[inline(always)]
     fn plus(self, term: f64) -> Self {
         self + term
     }
 
-    #[inline]
+    #[inline(always)]
     fn minus(self, other: Self) -> f64 {
         self - other
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(self) -> f64 {
         self
     }
@@ -40,30 +40,48 @@ impl Real for f64 {
 }
 
 impl Real for Wide {
-    #[inline]
+    #[inline(always)]
     fn plus(self, term: f64) -> Self {
         let sum = Self::two_sum(self.high, term);
-        Self::two_sum(sum.high, sum.low + self.low)
+        // The rest is small beside the sum, so Dekker's shorter two-sum is exact.
+        let (rest, high) = (sum.low + self.low, sum.high + (sum.low + self.low));
+        Self { high, low: rest - (high - sum.high) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn minus(self, other: Self) -> f64 {
         (self.high - other.high) + (self.low - other.low)
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(self) -> f64 {
         self.high
     }
 }
 
+/// Whether `a < b`, where neither is NaN. That saves the tests of the total order.
+#[inline(always)]
+pub(crate) fn precedes(a: Wide, b: Wide) -> bool {
+    if a.high == b.high {
+        std::hint::cold_path();
+        return a.low < b.low;
+    }
+    a.high < b.high
+}
+
 // Unlike `f64::min` and `f64::max`, which allow for NaN, these are one instruction each.
-#[inline]
+#[inline(always)]
 pub(crate) fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
+}
+
+/// A count as a float. By way of a signed number, that is one instruction.
+#[inline(always)]
+pub(crate) fn count(number: u64) -> f64 {
+    number as i64 as f64
 }

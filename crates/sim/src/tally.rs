@@ -253,3 +253,33 @@ impl Tally {
         all
     }
 }
+
+/// Asserts that two tallies of the same jobs have the same counts, and sums that agree to 8 digits.
+#[cfg(test)]
+pub(crate) fn assert_close(found: &Tally, expected: &Tally, case: &dyn std::fmt::Debug) {
+    use serde_json::Value;
+
+    fn numbers(value: Value, path: String) -> Vec<(String, f64)> {
+        match value {
+            Value::Array(items) => items
+                .into_iter()
+                .enumerate()
+                .flat_map(|(key, it)| numbers(it, format!("{path}.{key}")))
+                .collect(),
+            Value::Object(items) => items
+                .into_iter()
+                .flat_map(|(key, it)| numbers(it, format!("{path}.{key}")))
+                .collect(),
+            number => vec![(path, number.as_f64().unwrap())],
+        }
+    }
+    let [found, expected] =
+        [found, expected].map(|it| numbers(serde_json::to_value(it).unwrap(), String::new()));
+    assert_eq!(found.len(), expected.len(), "{case:?}");
+    for ((path, found), (_, expected)) in found.into_iter().zip(expected) {
+        assert!(
+            (found - expected).abs() <= 1e-8 * expected.abs(),
+            "{path}: {found}, not {expected}, in {case:?}"
+        );
+    }
+}

@@ -5,8 +5,9 @@
 
 use std::sync::LazyLock;
 
-use rand::{Rng, RngExt};
-use rand_pcg::Pcg64Dxsm;
+use rand::RngExt;
+
+use crate::generator::Generator;
 
 const LAYERS: usize = 256;
 /// Where the tail begins, so that the layers' areas are equal.
@@ -38,35 +39,33 @@ pub(crate) static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
 
 impl Ziggurat {
     #[inline(always)]
-    pub fn draw(&self, generator: &mut Pcg64Dxsm) -> f64 {
-        let bits = generator.next_u64();
+    pub fn draw(&self, generator: &mut Generator) -> f64 {
+        let bits = generator.word();
         let (layer, position) = (bits as usize % LAYERS, (bits >> 11) as i64);
         let (core, step) = self.cores[layer];
-        let mut value = position as f64 * step;
-        if position >= core {
-            // By value, so that the caller's generator need never be in memory.
-            (value, *generator) = self.at_edge(layer, value, generator.clone());
-        }
-        value
+        let value = position as f64 * step;
+        if position < core { value } else { self.at_edge(layer, value, generator) }
     }
 
     #[cold]
     #[inline(never)]
-    fn at_edge(&self, layer: usize, value: f64, mut generator: Pcg64Dxsm) -> (f64, Pcg64Dxsm) {
+    fn at_edge(&self, layer: usize, value: f64, generator: &mut Generator) -> f64 {
+        if layer == 0 {
+            return TAIL + self.draw(generator);
+        }
         let (foot, top) = (self.heights[layer], self.heights[layer + 1]);
-        let value = match layer {
-            0 => TAIL + self.draw(&mut generator),
-            _ if foot + (top - foot) * generator.random::<f64>() < libm::exp(-value) => value,
-            _ => self.draw(&mut generator),
-        };
-        (value, generator)
+        let height = foot + (top - foot) * generator.random::<f64>();
+        // The density is `foot * exp(d)`, and `1 + d <= exp(d) <= 1 + d + d^2` since `d < 1`. These
+        // bounds decide nearly every case.
+        let d = self.cores[layer].1 * POSITIONS - value;
+        let is_under = height < foot * (1.0 + d + d * d)
+            && (height < foot * (1.0 + d) || height < libm::exp(-value));
+        if is_under { value } else { self.draw(generator) }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use rand::SeedableRng;
-
     use super::*;
 
     #[test]
@@ -81,7 +80,7 @@ mod tests {
     #[test]
     fn counts_follow_the_density() {
         const DRAWS: usize = 30_000_000;
-        let (mut generator, mut counts) = (Pcg64Dxsm::seed_from_u64(1), [0.0; 1201]);
+        let (mut generator, mut counts) = (Generator::new(1, 1), [0.0; 1201]);
         for _ in 0..DRAWS {
             counts[((ZIGGURAT.draw(&mut generator) * 100.0) as usize).min(1200)] += 1.0;
         }

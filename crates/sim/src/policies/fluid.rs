@@ -13,7 +13,8 @@ struct Entry<R> {
     job: Job,
     weight: f64,
     wait: f64,
-    /// [`Fluid::moment`] when the job entered.
+    /// Virtual time and [`Fluid::moment`] when the job entered.
+    time: R,
     moment: R,
     /// How many of the marks it has attained.
     attained: u32,
@@ -44,7 +45,14 @@ impl<'a, T: Tags> Fluid<'a, T> {
 
     #[inline(always)]
     pub fn enter(&mut self, job: Job, weight: f64, now: Now) {
-        let entry = Entry { job, weight, wait: now.age(&job), moment: self.moment, attained: 0 };
+        let entry = Entry {
+            job,
+            weight,
+            wait: now.age(&job),
+            time: self.time,
+            moment: self.moment,
+            attained: 0,
+        };
         let stretch = self.marks.first().map_or(job.size, |mark| mark.min(job.size));
         self.tags.push(self.time.plus(stretch / weight), self.entries.insert(entry));
         self.weight = self.weight.plus(weight);
@@ -76,12 +84,14 @@ impl<'a, T: Tags> Fluid<'a, T> {
         self.moment = self.moment.plus(tag.minus(self.time) * midpoint);
         self.time = tag;
         let slot = self.tags.pop();
-        let Entry { job, weight, wait, moment, attained } = self.entries[slot];
+        let Entry { job, weight, wait, time, moment, attained } = self.entries[slot];
         if self.marks.get(attained as usize).is_some_and(|&mark| mark <= job.size) {
             self.pass_mark(slot);
             return Completion { mark: Some(attained), ..Completion::new(job, wait) };
         }
-        let work_area = weight * self.moment.minus(moment) - job.size * job.arrival;
+        // A tag is rounded, so the service differs a little from the size. The arrival can be so late
+        // that the size in its place would swamp the result.
+        let work_area = weight * (self.moment.minus(moment) - tag.minus(time) * job.arrival);
         self.weight = self.weight.plus(-weight);
         self.entries.release(slot);
         if self.is_empty() {

@@ -17,7 +17,7 @@ mod slots;
 mod srpt;
 mod tags;
 
-use fairq_model::{PolicyKind, Schedule};
+use fairq_model::{PolicyKind, Queue, Schedule};
 
 pub(crate) use audited::Audited;
 pub(crate) use ranking::{Ranking, RankingKey, TIE};
@@ -34,10 +34,31 @@ use tags::{QuickTags, Tags, WideTags};
 /// How much care the arithmetic of virtual time needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Arithmetic {
-    /// One float, good to 13 digits of the largest size over weight.
+    /// One float, good to 12 digits of the largest size over weight.
     Quick,
     /// Two floats.
     Wide,
+}
+
+impl Arithmetic {
+    /// One float will do unless virtual time can dwarf the size over weight of a typical job.
+    pub fn of(queue: &Queue) -> Self {
+        let (mut least, mut most) = (f64::INFINITY, 0.0_f64);
+        let (mut lightest, mut heaviest) = (f64::INFINITY, 0.0_f64);
+        for (index, class) in queue.classes().iter().enumerate() {
+            let (size, weight) = (&class.size, queue.weight(index));
+            if size.cdf(0.0) > 0.0 {
+                return Self::Wide;
+            }
+            least = least.min(size.quantile(0.1) / weight);
+            most = most
+                .max(size.quantile(1.0 - 1e-6).max(size.mean() / (1.0 - queue.load())) / weight);
+            (lightest, heaviest) = (lightest.min(weight), heaviest.max(weight));
+        }
+        // A tag keeps 12 digits or more, so these ratios leave a typical job at least four.
+        let is_ordinary = most < 1e8 * least && heaviest < 1e5 * lightest;
+        if is_ordinary { Self::Quick } else { Self::Wide }
+    }
 }
 
 /// An engine under the policy of `setup`.
@@ -79,6 +100,6 @@ fn engine_with<'a, O: Observer, T: Tags + 'a>(
     }
 }
 
-fn weights(schedule: &Schedule) -> Vec<f64> {
+pub(crate) fn weights(schedule: &Schedule) -> Vec<f64> {
     schedule.shares().map(|share| share.weight).collect()
 }

@@ -3,8 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use ordered_float::OrderedFloat;
 
+use crate::instructions;
 use crate::real::{Real, Wide, greater, lesser};
 
 /// Slots, least tag first. Slots whose tags tie finish together, so their order is free.
@@ -40,10 +43,20 @@ impl Tags for WideTags {
     }
 }
 
-/// How many keys are moved between two branches.
+/// A key with at most this many below it is put in its place by scalar instructions.
+const NEAR: usize = 8;
+/// Beyond this many keys, few are near, and asking costs more than it saves.
+const DEEP: usize = 4 * NEAR;
+/// Vectors of keys that are moved between two branches.
 const STRIDE: usize = 8;
+/// The infinities before the keys: a stride of the widest vectors.
+const PADDING: usize = 8 * STRIDE;
 /// Slots below this fit in a key, at the cost of 9 of its 53 bits.
 const SLOTS: usize = 512;
+
+/// Infinities, and then keys in descending order. No vector of them straddles two cache lines.
+#[repr(align(64))]
+struct Keys([f64; PADDING + SLOTS]);
 
 /// A sorted array that is updated with `min` and `max` in place of branches.
 ///
@@ -51,17 +64,19 @@ const SLOTS: usize = 512;
 /// in its lowest bits, so sorting moves one float per job. Jobs in slots that do not fit go to a
 /// heap, which keeps the cost logarithmic.
 pub(super) struct QuickTags {
-    /// Infinities, then the keys, descending to `last`.
-    keys: [f64; STRIDE + SLOTS],
+    keys: Keys,
+    /// The place of the least key.
     last: usize,
+    level: Level,
     overflow: BinaryHeap<Reverse<(OrderedFloat<f64>, usize)>>,
 }
 
 impl Default for QuickTags {
     fn default() -> Self {
         Self {
-            keys: [f64::INFINITY; STRIDE + SLOTS],
-            last: STRIDE - 1,
+            keys: Keys([f64::INFINITY; _]),
+            last: PADDING - 1,
+            level: instructions::level(),
             overflow: BinaryHeap::new(),
         }
     }
@@ -72,7 +87,7 @@ impl QuickTags {
     #[inline(always)]
     fn overflowed_least(&self) -> Option<f64> {
         let Reverse((tag, _)) = self.overflow.peek()?;
-        (**tag < self.keys[self.last]).then_some(**tag)
+        (**tag < self.keys.0[self.last]).then_some(**tag)
     }
 
     #[cold]
@@ -86,6 +101,49 @@ impl QuickTags {
     }
 }
 
+impl Keys {
+    /// Inserts `key`, when the place `last` is free and at most [`NEAR`] keys are less.
+    #[inline(always)]
+    fn insert_near(&mut self, key: f64, last: usize) {
+        let (window, mut held) = (&mut self.0[last - NEAR..=last], 0.0);
+        for place in (1..=NEAR).rev() {
+            let before = window[place - 1];
+            window[place] = greater(lesser(before, key), held);
+            held = before;
+        }
+    }
+
+    /// The same for any key.
+    #[inline(always)]
+    fn insert_far<S: Simd>(&mut self, simd: S, key: f64, last: usize) {
+        let width = S::f64s::LEN;
+        let mut first = last / width * width;
+        let is_free = S::f64s::from_fn(simd, |lane| lane as f64).simd_ge((last - first) as f64);
+        let top = S::f64s::from_slice(simd, &self.0[first..first + width]);
+        let mut held = is_free.select(S::f64s::splat(simd, 0.0), top);
+        loop {
+            let window = &mut self.0[first - STRIDE * width..first + width];
+            for vector in (0..STRIDE).rev() {
+                let before = S::f64s::from_slice(simd, &window[vector * width..][..width]);
+                let shifted = match width {
+                    8 => before.slide::<7>(held),
+                    4 => before.slide::<3>(held),
+                    _ => before.slide::<1>(held),
+                };
+                shifted
+                    .min(key)
+                    .max(held)
+                    .store_slice(&mut window[(vector + 1) * width..][..width]);
+                held = before;
+            }
+            if window[width - 1] >= key {
+                return;
+            }
+            first -= STRIDE * width;
+        }
+    }
+}
+
 impl Tags for QuickTags {
     type Tag = f64;
 
@@ -96,27 +154,17 @@ impl Tags for QuickTags {
         }
         let key = f64::from_bits(tag.to_bits() & !(SLOTS as u64 - 1) | slot as u64);
         self.last += 1;
-        let (mut end, mut held) = (self.last, 0.0);
-        loop {
-            let window = &mut self.keys[end - STRIDE..=end];
-            for place in (1..=STRIDE).rev() {
-                let before = window[place - 1];
-                window[place] = greater(lesser(before, key), held);
-                held = before;
-            }
-            if held >= key {
-                return;
-            }
-            end -= STRIDE;
-            if end < STRIDE {
-                return;
-            }
+        let Self { keys, last, level, .. } = self;
+        if *last < PADDING + DEEP && keys.0[*last - NEAR] >= key {
+            keys.insert_near(key, *last);
+        } else {
+            dispatch!(*level, simd => keys.insert_far(simd, key, *last));
         }
     }
 
     #[inline(always)]
     fn least(&self) -> f64 {
-        self.overflowed_least().unwrap_or(self.keys[self.last])
+        self.overflowed_least().unwrap_or(self.keys.0[self.last])
     }
 
     #[inline(always)]
@@ -125,6 +173,28 @@ impl Tags for QuickTags {
             return self.pop_overflow();
         }
         self.last -= 1;
-        self.keys[self.last + 1].to_bits() as usize % SLOTS
+        self.keys.0[self.last + 1].to_bits() as usize % SLOTS
+    }
+}
+
+#[test]
+fn every_instruction_set_keeps_the_tags_in_order_at_every_depth() {
+    for set in crate::Instructions::available() {
+        let (mut quick, mut heap) =
+            (QuickTags { level: set.level, ..QuickTags::default() }, WideTags::default());
+        let (mut random, mut slots) =
+            (crate::Random::new(crate::random::Purpose::Pilot, &[1]), super::Slots::default());
+        // The queue grows past `SLOTS` and empties again, several times.
+        for step in 0..30_000 {
+            if slots.is_empty() || random.uniform() < [0.6, 0.35][step / 5000 % 2] {
+                let (tag, slot) = (random.uniform(), slots.insert(()));
+                quick.push(tag, slot);
+                heap.push(tag.into(), slot);
+            } else {
+                let slot = heap.pop();
+                assert_eq!(quick.pop(), slot, "{}", set.name);
+                slots.release(slot);
+            }
+        }
     }
 }

@@ -2,10 +2,12 @@
 //!
 //! A job belongs to the window in which it arrived. Time belongs to the window that is open.
 
+use std::mem::take;
+
 use fairq_model::math::square;
 
 use super::system::System;
-use crate::collector::record_completion;
+use crate::collector::{record_completion, record_offer};
 use crate::points::Points;
 use crate::source::Innovation;
 use crate::{Job, Occupancy, Outcome, Served, Tally};
@@ -43,25 +45,19 @@ impl<'a> WindowCollector<'a> {
     }
 
     /// Returns the window that the job belongs to.
-    #[inline]
+    #[inline(always)]
     pub(super) fn arrive(
         &mut self,
         job: &Job,
         innovation: Innovation,
         system: &System,
     ) -> Option<u32> {
-        let (tally, seen) = (&mut self.windows[self.open? as usize], system.workload());
-        tally.add_innovation(innovation, seen);
-        let sums = &mut tally.classes[job.class()].sums;
-        sums.seen += seen;
-        sums.seen_size += seen * job.size;
-        sums.arrivals += 1.0;
-        sums.offered += job.size;
+        record_offer(&mut self.windows[self.open? as usize], job, innovation, system.workload());
         self.outstanding[job.class()] += 1;
         self.open
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave(
         &mut self,
         window: Option<u32>,
@@ -84,11 +80,7 @@ impl<'a> WindowCollector<'a> {
         match outcome {
             Outcome::Rejected => class.sums.rejected += 1.0,
             Outcome::Abandoned => class.sums.abandoned += 1.0,
-            Outcome::Completed => {
-                class.sums.jobs += 1.0;
-                class.sums.size += job.size;
-                record_completion(class, self.points, *job, sojourn, wait);
-            }
+            Outcome::Completed => record_completion(class, self.points, *job, sojourn, wait),
         }
     }
 
@@ -98,29 +90,50 @@ impl<'a> WindowCollector<'a> {
         }
     }
 
-    /// Each busy server gives `service`, which takes `duration`.
-    #[inline]
-    pub(super) fn elapse(&mut self, system: &mut System, service: f64, duration: f64) {
-        let System { classes, occupied, present, servers, .. } = system;
-        let Some(open) = self.open else {
-            return occupied.iter().for_each(|&class| _ = classes[class].serve(service));
-        };
-        let (tally, counts) = (&mut self.windows[open as usize], &self.points.counts[..]);
-        let per_server = duration / *servers as f64;
-        for &index in occupied.iter() {
-            let (state, class) = (&mut classes[index], &mut tally.classes[index]);
-            class.sums.work_area += state.serve(service) * duration;
-            class.sums.server_time += state.held * per_server;
-            stay(&mut class.occupancy, counts, state.present, duration);
+    /// The numbers present stay as they are for `duration`.
+    #[inline(always)]
+    pub(super) fn elapse(&mut self, system: &System, duration: f64) {
+        if !self.points.counts.is_empty()
+            && let Some(open) = self.open
+        {
+            let (tally, counts) = (&mut self.windows[open as usize], &self.points.counts[..]);
+            for &class in &system.occupied {
+                stay(
+                    &mut tally.classes[class].occupancy,
+                    counts,
+                    system.classes[class].present,
+                    duration,
+                );
+            }
+            stay(&mut tally.occupancy, counts, system.present, duration);
         }
-        stay(&mut tally.occupancy, counts, *present, duration);
-        tally.time += duration;
+    }
+
+    /// Moves the integrals of `system` into the open window, or drops them if there is none.
+    pub(super) fn take_integrals(&mut self, system: &mut System) {
+        let mut tally = self.open.map(|open| &mut self.windows[open as usize]);
+        for (index, state) in system.classes.iter_mut().enumerate() {
+            let integrals = take(&mut state.integrals);
+            let Some(Tally { classes, occupancy, .. }) = &mut tally else { continue };
+            let class = &mut classes[index];
+            occupancy.area += integrals.present;
+            class.occupancy.area += integrals.present;
+            class.occupancy.area_squared += integrals.present_squared;
+            class.sums.server_time += integrals.held / system.servers as f64;
+            class.sums.work_area += integrals.work;
+        }
+        let (time, present_squared) =
+            (take(&mut system.elapsed), take(&mut system.present_squared));
+        if let Some(tally) = tally {
+            tally.time += time;
+            tally.occupancy.area_squared += present_squared;
+        }
     }
 
     /// The jobs that are still followed will not be seen to leave.
     pub fn forget_outstanding(&mut self) {
         for (class, outstanding) in self.windows[0].classes.iter_mut().zip(&mut self.outstanding) {
-            class.sums.unfinished += std::mem::take(outstanding) as f64;
+            class.sums.unfinished += take(outstanding) as f64;
         }
     }
 
@@ -138,13 +151,9 @@ impl<'a> WindowCollector<'a> {
 }
 
 /// `present` jobs stay for `duration`. The time at 0 is first counted as minus the time away from it.
-#[inline]
 fn stay(occupancy: &mut Occupancy, counts: &[f64], present: u64, duration: f64) {
-    let number = present as f64;
-    occupancy.area += number * duration;
-    occupancy.area_squared += number * number * duration;
-    if !counts.is_empty() && present > 0 {
-        if let Ok(index) = counts.binary_search_by(|count| count.total_cmp(&number)) {
+    if present > 0 {
+        if let Ok(index) = counts.binary_search_by(|count| count.total_cmp(&(present as f64))) {
             occupancy.time_at[index] += duration;
         }
         occupancy.time_at[0] -= if counts[0] == 0.0 { duration } else { 0.0 };

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use fairq_model::{Delay, Losses};
 
 use super::engine::Entrant;
-use crate::real::{Real, Wide};
+use crate::real::{Real, Wide, precedes};
 use crate::source::{Drawn, Innovation, RandomTime, SharedTables, Source, Traffic};
 use crate::{Job, Random};
 
@@ -25,28 +25,37 @@ pub(crate) trait Feed {
 
 /// The patience and the timeout of each class, prepared for sampling.
 #[derive(Debug, Clone)]
-pub(crate) struct Times(Vec<[Option<RandomTime>; 2]>);
+pub(crate) enum Times {
+    /// None of them is random. One that a class does not have is infinite.
+    Fixed(Vec<[f64; 2]>),
+    Random(Vec<[Option<RandomTime>; 2]>),
+}
 
 impl Times {
     pub fn new(losses: &[Losses]) -> Self {
         let tables = &mut SharedTables::new(losses.len());
         let mut time =
             |delay: &Option<Delay>| Some(RandomTime::new(delay.as_ref()?.distribution(), tables));
-        Self(losses.iter().map(|class| [time(&class.patience), time(&class.timeout)]).collect())
+        let times: Vec<_> =
+            losses.iter().map(|class| [time(&class.patience), time(&class.timeout)]).collect();
+        let fixed = |time: &Option<RandomTime>| {
+            time.as_ref().map_or(Some(f64::INFINITY), RandomTime::fixed)
+        };
+        let all_fixed =
+            times.iter().map(|[patience, timeout]| Some([fixed(patience)?, fixed(timeout)?]));
+        all_fixed.collect::<Option<_>>().map_or(Self::Random(times), Self::Fixed)
     }
 
     /// Both are drawn even for a job that will not need them, so that no policy disturbs `random`.
-    #[inline]
+    #[inline(always)]
     pub fn entrant(&self, job: Job, random: &mut Random) -> Entrant {
-        let mut draw =
-            |time: &Option<RandomTime>| time.as_ref().map_or(f64::INFINITY, |it| it.draw(random));
-        let [patience, timeout] = &self.0[job.class()];
-        Entrant {
-            job,
-            patience: draw(patience),
-            timeout: draw(timeout),
-            innovation: Innovation::default(),
-        }
+        let [patience, timeout] = match self {
+            Self::Fixed(times) => times[job.class()],
+            Self::Random(times) => times[job.class()]
+                .each_ref()
+                .map(|time| time.as_ref().map_or(f64::INFINITY, |it| it.draw(random))),
+        };
+        Entrant { job, patience, timeout, innovation: Innovation::default() }
     }
 }
 
@@ -122,26 +131,26 @@ impl<'a> RandomFeed<'a> {
         self.thinking.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw_open(&mut self) {
         let Drawn { gap, class, size, innovation } = self.source.draw();
         let time = if gap.is_finite() { self.next.0.plus(gap) } else { Wide::INFINITY };
         self.next = (time, Job { size, class, ..Job::default() }, innovation);
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_user(&self) -> Option<(Wide, usize)> {
-        self.thinking.peek().map(|user| user.0).filter(|user| user.0 < self.next.0)
+        self.thinking.peek().map(|user| user.0).filter(|user| precedes(user.0, self.next.0))
     }
 }
 
 impl Feed for RandomFeed<'_> {
-    #[inline]
+    #[inline(always)]
     fn next_time(&self) -> Wide {
         self.next_user().map_or(self.next.0, |user| user.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self) -> Entrant {
         let (time, mut entrant) = match self.next_user() {
             Some((time, class)) => {
@@ -163,7 +172,7 @@ impl Feed for RandomFeed<'_> {
         entrant
     }
 
-    #[inline]
+    #[inline(always)]
     fn notice_departure(&mut self, class: usize, now: Wide) {
         if let Some(closed) = self.traffic.closed(class).filter(|_| !self.is_stopped) {
             self.thinking.push(Reverse((now.plus(closed.think.draw(&mut self.users)), class)));

@@ -14,7 +14,7 @@ impl Fifos {
         Self { links: (0..lines as u32).map(|line| [line; 2]).collect(), lines }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, line: usize, slot: Slot) {
         let (node, last) = (self.lines + slot, self.links[line][0]);
         if self.links.len() <= node {
@@ -24,19 +24,19 @@ impl Fifos {
         (self.links[last as usize][1], self.links[line][0]) = (node as u32, node as u32);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn first(&self, line: usize) -> Option<Slot> {
         (self.links[line][1] as usize).checked_sub(self.lines)
     }
 
     /// Takes out `slot`, which is in some line.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, slot: Slot) {
         let [before, after] = self.links[self.lines + slot];
         (self.links[before as usize][1], self.links[after as usize][0]) = (after, before);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self, line: usize) -> Option<Slot> {
         self.first(line).inspect(|&slot| self.remove(slot))
     }

@@ -4,7 +4,7 @@
 //! find it by hashing.
 
 use super::system::Slot;
-use crate::real::Wide;
+use crate::real::{Wide, precedes};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -14,43 +14,38 @@ pub(super) struct Heaps {
     places: Vec<u32>,
 }
 
-#[inline(always)]
-fn precedes(a: Wide, b: Wide) -> bool {
-    // Keys are never NaN, so this can skip the tests of the total order.
-    (a.high < b.high) | ((a.high == b.high) & (a.low < b.low))
-}
-
 impl Heaps {
     pub fn new(count: usize) -> Self {
         Self { heaps: vec![Vec::new(); count], places: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn len(&self, heap: usize) -> usize {
         self.heaps[heap].len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn least(&self, heap: usize) -> Option<(Wide, Slot)> {
         self.heaps[heap].first().copied()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, heap: usize, key: Wide, slot: Slot) {
         if self.places.len() <= slot {
             self.places.resize(slot + 1, ABSENT);
         }
-        self.heaps[heap].push((key, slot));
-        self.sift_up(heap, self.heaps[heap].len() - 1, (key, slot));
+        let items = &mut self.heaps[heap];
+        items.push((key, slot));
+        sift_up(items, &mut self.places, (key, slot));
     }
 
     /// Takes `slot` out of `heap`, and gives its key; `None` if it is in no heap.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, heap: usize, slot: Slot) -> Option<Wide> {
-        let place = std::mem::replace(self.places.get_mut(slot)?, ABSENT);
-        let (items, mut hole) = (&mut self.heaps[heap], place as usize);
-        let key = items.get(hole)?.0;
-        let last = items.pop()?;
+        let mut hole = std::mem::replace(self.places.get_mut(slot)?, ABSENT) as usize;
+        let key = self.heaps[heap].get(hole)?.0;
+        let last = self.heaps[heap].pop()?;
+        let (items, places) = (&mut self.heaps[heap][..], &mut self.places[..]);
         if hole == items.len() {
             return Some(key);
         }
@@ -58,25 +53,25 @@ impl Heaps {
         while let Some(&left) = items.get(2 * hole + 1) {
             let is_right = items.get(2 * hole + 2).is_some_and(|right| precedes(right.0, left.0));
             let child = 2 * hole + 1 + usize::from(is_right);
-            items[hole] = items[child];
-            self.places[items[hole].1] = hole as u32;
+            (places[items[child].1], items[hole]) = (hole as u32, items[child]);
             hole = child;
         }
-        self.sift_up(heap, hole, last);
+        sift_up(&mut items[..=hole], places, last);
         Some(key)
     }
+}
 
-    #[inline]
-    fn sift_up(&mut self, heap: usize, mut hole: usize, item: (Wide, Slot)) {
-        let items = &mut self.heaps[heap];
-        while hole > 0 && precedes(item.0, items[(hole - 1) / 2].0) {
-            items[hole] = items[(hole - 1) / 2];
-            self.places[items[hole].1] = hole as u32;
-            hole = (hole - 1) / 2;
-        }
-        items[hole] = item;
-        self.places[item.1] = hole as u32;
+/// Puts `item` in order in the heap `items`, whose last place is free.
+#[inline(always)]
+fn sift_up(items: &mut [(Wide, Slot)], places: &mut [u32], item: (Wide, Slot)) {
+    let mut hole = items.len() - 1;
+    while let Some(&parent) =
+        items.get(hole.wrapping_sub(1) / 2).filter(|parent| precedes(item.0, parent.0))
+    {
+        (items[hole], places[parent.1]) = (parent, hole as u32);
+        hole = (hole - 1) / 2;
     }
+    (items[hole], places[item.1]) = (item, hole as u32);
 }
 
 #[test]

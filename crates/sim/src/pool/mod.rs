@@ -4,8 +4,10 @@
 //! of its own, a calendar of deadlines, and jobs that can be removed. A rule says who holds the
 //! servers and knows nothing of their speed, which is applied here.
 
+mod calendar;
 mod collector;
 mod engine;
+mod fcfs;
 mod feed;
 mod fifos;
 mod heaps;
@@ -17,9 +19,10 @@ mod system;
 
 pub(crate) use collector::WindowCollector;
 pub(crate) use engine::{Engine, Entrant};
+pub(crate) use fcfs::Fcfs;
 pub(crate) use feed::{Feed, RandomFeed, Times};
 pub(crate) use path::{Halt, Path};
 pub(crate) use rule::{Rule, Setup};
-pub(crate) use rules::{Custom, built_in};
+pub(crate) use rules::{AnyRule, Custom, built_in};
 pub use rules::{PoolJob, PoolPolicy, Servers};
 pub(crate) use single_server::SingleServer;

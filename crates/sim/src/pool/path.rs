@@ -2,8 +2,12 @@
 
 use fairq_model::Interrupted;
 
-use super::{Engine, Feed, WindowCollector};
-use crate::real::Wide;
+use super::collector::WindowCollector;
+use super::engine::Engine;
+use super::feed::Feed;
+use super::rule::Rule;
+use super::rules::AnyRule;
+use crate::real::{Wide, precedes};
 
 /// Arrivals between two reports of progress.
 const ARRIVALS_PER_REPORT: u64 = 1 << 16;
@@ -18,6 +22,8 @@ pub(crate) enum Halt {
 
 pub(crate) struct Path<'a, 'b, F> {
     pub engine: Engine<'a>,
+    /// It is taken out while the path runs.
+    rule: Option<AnyRule<'a>>,
     pub feed: F,
     pub collector: &'b mut WindowCollector<'a>,
     /// Told now and then of the measured arrivals since, and can stop the path.
@@ -32,13 +38,24 @@ pub(crate) struct Path<'a, 'b, F> {
 impl<'a, 'b, F: Feed> Path<'a, 'b, F> {
     pub fn new(
         engine: Engine<'a>,
+        rule: AnyRule<'a>,
         feed: F,
         collector: &'b mut WindowCollector<'a>,
         advance: &'b dyn Fn(u64) -> Result<(), Interrupted>,
         most_present: u64,
     ) -> Self {
         let (is_measuring, arrivals, unreported) = Default::default();
-        Self { engine, feed, collector, advance, most_present, is_measuring, arrivals, unreported }
+        Self {
+            engine,
+            rule: Some(rule),
+            feed,
+            collector,
+            advance,
+            most_present,
+            is_measuring,
+            arrivals,
+            unreported,
+        }
     }
 
     /// From now on, measures into `window`, or nothing.
@@ -49,12 +66,30 @@ impl<'a, 'b, F: Feed> Path<'a, 'b, F> {
 
     /// Runs to the time `until`, or to just before the arrival that follows `arrivals` more.
     pub fn run(&mut self, until: f64, arrivals: u64) -> Result<(), Halt> {
+        let mut rule = self.rule.take().expect("each run puts the rule back");
+        let outcome = match &mut rule {
+            AnyRule::Exclusive(rule) => self.run_under(&mut **rule, until, arrivals),
+            AnyRule::Sharing(rule) => self.run_under(&mut **rule, until, arrivals),
+            AnyRule::Other(rule) => self.run_under(&mut **rule, until, arrivals),
+        };
+        self.rule = Some(rule);
+        self.collector.take_integrals(&mut self.engine.system);
+        outcome
+    }
+
+    #[inline(never)]
+    fn run_under(
+        &mut self,
+        rule: &mut (impl Rule + ?Sized),
+        until: f64,
+        arrivals: u64,
+    ) -> Result<(), Halt> {
         let (until, last) = (Wide::from(until), self.arrivals.saturating_add(arrivals));
         loop {
             let next = self.feed.next_time();
-            let is_arrival = next < until;
+            let is_arrival = precedes(next, until);
             let end = if is_arrival { next } else { until };
-            if let Some(class) = self.engine.step(end, self.collector) {
+            if let Some(class) = self.engine.step(rule, end, self.collector) {
                 self.feed.notice_departure(class, self.engine.system.now);
                 continue;
             }
@@ -62,7 +97,7 @@ impl<'a, 'b, F: Feed> Path<'a, 'b, F> {
                 return Ok(());
             }
             let entrant = self.feed.take();
-            if !self.engine.arrive(entrant, self.collector) {
+            if !self.engine.arrive(rule, entrant, self.collector) {
                 self.feed.notice_departure(entrant.job.class(), self.engine.system.now);
             }
             self.arrivals += 1;

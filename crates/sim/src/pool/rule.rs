@@ -3,6 +3,7 @@
 use fairq_model::{Pool, Schedule};
 
 use super::system::{Slot, System};
+use crate::real::greater;
 
 /// What a rule is made from.
 #[derive(Clone, Copy)]
@@ -26,9 +27,9 @@ impl Due {
     pub const NEVER: Self = Self { service: f64::INFINITY, slot: None };
 
     /// Whichever comes first; `self` if they tie.
-    #[inline]
+    #[inline(always)]
     pub fn or_sooner(self, service: f64, slot: Option<Slot>) -> Self {
-        if service < self.service { Self { service: service.max(0.0), slot } } else { self }
+        if service < self.service { Self { service: greater(service, 0.0), slot } } else { self }
     }
 }
 

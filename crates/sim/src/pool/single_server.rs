@@ -1,6 +1,7 @@
 //! A rule of the second engine as a policy of the first, so that it is written only once.
 
 use super::rule::Rule;
+use super::rules::AnyRule;
 use super::system::System;
 use crate::real::Wide;
 use crate::{Completion, Job, Now, Policy};
@@ -8,14 +9,11 @@ use crate::{Completion, Job, Now, Policy};
 pub(crate) struct SingleServer<'a> {
     rule: Box<dyn Rule + 'a>,
     system: System<'a>,
-    /// For each class, the integral of its unfinished work since its last completion. The tally
-    /// keeps only the sum, so the next completion can carry all of it.
-    work_areas: Vec<f64>,
 }
 
 impl<'a> SingleServer<'a> {
-    pub fn new(rule: Box<dyn Rule + 'a>, classes: usize, marks: &'a [f64]) -> Self {
-        Self { rule, system: System::new(classes, 1, marks), work_areas: vec![0.0; classes] }
+    pub fn new(rule: AnyRule<'a>, classes: usize, marks: &'a [f64]) -> Self {
+        Self { rule: rule.into_dyn(), system: System::new(classes, 1, marks) }
     }
 
     fn set_clock(&mut self, now: Now) {
@@ -41,9 +39,7 @@ impl Policy for SingleServer<'_> {
 
     fn serve(&mut self, duration: f64, _: Now) {
         self.rule.serve(duration, duration, &self.system);
-        for &class in &self.system.occupied {
-            self.work_areas[class] += self.system.classes[class].serve(duration) * duration;
-        }
+        self.system.elapse(duration, duration);
     }
 
     fn complete(&mut self, duration: f64, now: Now) -> Completion {
@@ -62,6 +58,8 @@ impl Policy for SingleServer<'_> {
         }
         let left = self.rule.remove(slot, false, &mut self.system);
         self.system.remove(slot, left);
-        Completion { work_area: std::mem::take(&mut self.work_areas[record.job.class()]), ..done }
+        // The tally keeps only each class's sum, so this job can carry the work of the others too.
+        let work = &mut self.system.classes[record.job.class()].integrals.work;
+        Completion { work_area: std::mem::take(work), ..done }
     }
 }

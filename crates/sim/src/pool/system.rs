@@ -2,7 +2,7 @@
 
 use crate::Job;
 use crate::policies::Slots;
-use crate::real::{Real, Wide};
+use crate::real::{Real, Wide, count, greater, lesser};
 
 /// Where a job's record is kept while it is present.
 pub(crate) type Slot = usize;
@@ -30,18 +30,18 @@ pub(crate) struct ClassState {
     pub held: f64,
     /// Their unfinished work.
     pub work: f64,
+    pub integrals: Integrals,
     /// Its position in [`System::occupied`].
     place: usize,
 }
 
-impl ClassState {
-    /// Each server gives `service`. Returns the mean of the unfinished work meanwhile.
-    #[inline]
-    pub fn serve(&mut self, service: f64) -> f64 {
-        let done = self.held * service;
-        self.work -= done;
-        self.work + 0.5 * done
-    }
+/// Integrals over the time since they were last taken.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Integrals {
+    pub present: f64,
+    pub present_squared: f64,
+    pub held: f64,
+    pub work: f64,
 }
 
 pub(crate) struct System<'a> {
@@ -54,6 +54,9 @@ pub(crate) struct System<'a> {
     pub servers: u64,
     /// How many servers are busy, which the rule sets.
     pub busy: u64,
+    /// The time since the integrals were last taken, and that of the square of the number present.
+    pub elapsed: f64,
+    pub present_squared: f64,
     /// Amounts of service at which a job is reported on its way, ascending.
     marks: &'a [f64],
     admitted: u64,
@@ -63,26 +66,54 @@ impl<'a> System<'a> {
     pub fn new(classes: usize, servers: u64, marks: &'a [f64]) -> Self {
         let (now, jobs, occupied) = Default::default();
         let classes = vec![ClassState::default(); classes];
-        Self { now, jobs, classes, occupied, present: 0, servers, busy: 0, marks, admitted: 0 }
+        Self {
+            now,
+            jobs,
+            classes,
+            occupied,
+            present: 0,
+            servers,
+            busy: 0,
+            elapsed: 0.0,
+            present_squared: 0.0,
+            marks,
+            admitted: 0,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn class(&self, slot: Slot) -> usize {
         self.jobs[slot].job.class()
     }
 
+    /// Each busy server gives `service`, which takes `duration`.
+    #[inline(always)]
+    pub fn elapse(&mut self, service: f64, duration: f64) {
+        for &class in &self.occupied {
+            let ClassState { present, held, work, integrals, .. } = &mut self.classes[class];
+            let (present, done) = (count(*present), *held * service);
+            *work -= done;
+            integrals.present += present * duration;
+            integrals.present_squared += present * present * duration;
+            integrals.held += *held * duration;
+            integrals.work += (*work + 0.5 * done) * duration;
+        }
+        self.elapsed += duration;
+        self.present_squared += count(self.present) * count(self.present) * duration;
+    }
+
     /// All unfinished work.
-    #[inline]
+    #[inline(always)]
     pub fn workload(&self) -> f64 {
         self.occupied.iter().map(|&class| self.classes[class].work).sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn age(&self, slot: Slot) -> f64 {
-        self.now.minus(self.jobs[slot].arrival).max(0.0)
+        greater(self.now.minus(self.jobs[slot].arrival), 0.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, job: Job) -> Slot {
         let class = &mut self.classes[job.class()];
         if class.present == 0 {
@@ -96,14 +127,14 @@ impl<'a> System<'a> {
     }
 
     /// The job is being served, perhaps not for the first time.
-    #[inline]
+    #[inline(always)]
     pub fn start(&mut self, slot: Slot) {
         let age = self.age(slot);
         self.jobs[slot].wait.get_or_insert(age);
     }
 
     /// The job has finished a leg. If that was a mark, this gives which, and starts the next leg.
-    #[inline]
+    #[inline(always)]
     pub fn attain(&mut self, slot: Slot) -> Option<usize> {
         let Record { job, attained, .. } = self.jobs[slot];
         let mark = *self.marks.get(attained as usize).filter(|&&mark| mark <= job.size)?;
@@ -114,14 +145,15 @@ impl<'a> System<'a> {
 
     /// Takes out a job that had `left` of its leg still to go. Its record can be read until the next
     /// insertion.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, slot: Slot, left: f64) {
         let Record { job, attained, .. } = self.jobs[slot];
         let unfinished = left + (job.size - self.leg_end(job.size, attained));
         let class = &mut self.classes[job.class()];
         (class.present, class.work) = (class.present - 1, class.work - unfinished);
         if class.present == 0 {
-            let place = std::mem::take(class).place;
+            (class.held, class.work) = (0.0, 0.0);
+            let place = class.place;
             self.occupied.swap_remove(place);
             if let Some(&moved) = self.occupied.get(place) {
                 self.classes[moved].place = place;
@@ -131,8 +163,8 @@ impl<'a> System<'a> {
         self.jobs.release(slot);
     }
 
-    #[inline]
+    #[inline(always)]
     fn leg_end(&self, size: f64, attained: u32) -> f64 {
-        self.marks.get(attained as usize).map_or(size, |mark| mark.min(size))
+        self.marks.get(attained as usize).map_or(size, |&mark| lesser(mark, size))
     }
 }

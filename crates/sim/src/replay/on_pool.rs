@@ -43,8 +43,8 @@ pub(super) fn serve(
     let (origin, last) = (time(0), time(trace.order.len().saturating_sub(1)));
     // Sums of sizes and deadlines are rounded too, even if every job arrives at time 0.
     let slack = trace.slack(origin.abs().max(last.abs()) + 64.0 * trace.mean_service);
-    let engine =
-        Engine::new(pool::built_in(trace.setup, trace.choices()), plan.station, &[], slack);
+    let (engine, rule) =
+        (Engine::new(plan.station, &[], slack), pool::built_in(trace.setup, trace.choices()));
     let (times, deadlines) =
         (Times::new(plan.station.losses()), Random::new(Purpose::Deadlines, &[plan.seed]));
     let feed = TraceFeed { trace, origin, taken: 0, times, deadlines };
@@ -57,7 +57,7 @@ pub(super) fn serve(
         monitor.progress(done.get() as f64 / trace.order.len() as f64);
         monitor.check()
     };
-    let mut path = Path::new(engine, feed, &mut collector, &advance, u64::MAX);
+    let mut path = Path::new(engine, rule, feed, &mut collector, &advance, u64::MAX);
     // A job whose time stamp is the edge of a span, but for rounding, belongs to the later one.
     let edge = |time: f64| if time > 0.0 { time - slack } else { time };
     let mut run = |window, end| {

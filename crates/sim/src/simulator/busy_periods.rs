@@ -10,6 +10,7 @@ use super::starts::Behaviour;
 use super::warm_up::{RELAXATIONS, burst_time, workload_relaxation};
 use crate::collector::Collector;
 use crate::engine::{Arrival, Serve};
+use crate::lanes::{self, Lanes, Service};
 use crate::policies::{self, Arithmetic};
 use crate::random::Purpose;
 use crate::source::Source;
@@ -24,6 +25,15 @@ const BLOCKS_PER_REPORT: u64 = 256;
 pub(super) struct BusyPeriods {
     arithmetic: Arithmetic,
     slack: f64,
+    /// Set if vector lanes can serve the queue.
+    pub service: Option<Service>,
+}
+
+/// Where the jobs that are measured go.
+enum Server<'a> {
+    /// With scratch space for the jobs that have a busy period to themselves.
+    EventLoop(Box<dyn Serve<Collector<'a>> + 'a>, Box<[Job; BLOCK]>),
+    Lanes(Box<Lanes<'a>>),
 }
 
 impl BusyPeriods {
@@ -37,8 +47,13 @@ impl BusyPeriods {
         // Only renewal arrivals can be meant to coincide with a completion.
         let has_ties =
             queue.classes().iter().any(|it| matches!(it.arrivals.kind(), ArrivalKind::Renewal(_)));
-        let arithmetic = if has_ties { Arithmetic::Wide } else { arithmetic(queue) };
-        (Self { arithmetic, slack: if has_ties { prepared.slack } else { 0.0 } }, behaviour)
+        let arithmetic = if has_ties { Arithmetic::Wide } else { Arithmetic::of(queue) };
+        let service = Service::of(queue, &prepared.points)
+            .filter(|_| arithmetic == Arithmetic::Quick && prepared.custom.is_none());
+        (
+            Self { arithmetic, slack: if has_ties { prepared.slack } else { 0.0 }, service },
+            behaviour,
+        )
     }
 
     pub fn simulate(
@@ -50,15 +65,23 @@ impl BusyPeriods {
         advance: Advance,
     ) -> Result<Tally, Interrupted> {
         let choices = Random::new(Purpose::Choices, &name);
-        let mut engine = match &prepared.custom {
+        let engine = match &prepared.custom {
             Some(CustomPolicy::OneServer(make)) => make(&prepared.points, choices),
             _ => policies::engine(prepared.setup(), self.arithmetic, prepared.marks(), choices),
+        };
+        let mut server = match self.service.filter(|_| jobs >= lanes::LEAST_JOBS) {
+            Some(service) => {
+                let (weights, random) =
+                    (policies::weights(&prepared.schedule), Random::new(Purpose::Lanes, &name));
+                Server::Lanes(Box::new(Lanes::new(engine, service, weights, random)))
+            }
+            None => Server::EventLoop(engine, Box::new([Job::default(); BLOCK])),
         };
         let mut collector = Collector::new(&prepared.points, prepared.classes());
         for (done, jobs) in behaviour.stretches(jobs) {
             let random = Random::new(Purpose::Jobs, &[seed, replication, start + done]);
             let source = Source::new(&prepared.traffic, random);
-            self.stretch(behaviour, source, jobs, &mut *engine, &mut collector, advance)?;
+            self.stretch(behaviour, source, jobs, &mut server, &mut collector, advance)?;
         }
         Ok(collector.finish())
     }
@@ -72,14 +95,14 @@ impl BusyPeriods {
         behaviour: &Behaviour,
         mut source: Source,
         jobs: u64,
-        engine: &mut dyn Serve<Collector<'a>>,
+        server: &mut Server<'a>,
         collector: &mut Collector<'a>,
         advance: Advance,
     ) -> Result<(), Interrupted> {
         // A run too short to trust should not take long.
         let warm_up = behaviour.warm_up.min(jobs.max(1_000_000));
         let rate = behaviour.stretch.map(|_| behaviour.rate());
-        let (mut block, mut alone) = ([Arrival::default(); BLOCK], [Job::default(); BLOCK]);
+        let mut block = [Arrival::default(); BLOCK];
         let (mut measuring, mut elapsed) = (false, 0.0);
         for blocks in 0.. {
             source.fill(&mut block);
@@ -105,11 +128,20 @@ impl BusyPeriods {
             let innovations =
                 block.iter().zip(&source.innovations).take(end.unwrap_or(BLOCK)).skip(begin);
             innovations.for_each(|(arrival, &it)| collector.tally.add_innovation(it, arrival.seen));
-            let shared = collector.sift(&mut block[begin..end.unwrap_or(BLOCK)], &mut alone);
-            engine.feed(shared, self.slack, collector);
+            let measured = &mut block[begin..end.unwrap_or(BLOCK)];
+            match server {
+                Server::Lanes(lanes) => lanes.feed(measured, collector),
+                Server::EventLoop(engine, alone) => {
+                    let shared = collector.sift(measured, &mut alone[..]);
+                    engine.feed(shared, self.slack, collector);
+                }
+            }
             if let Some(end) = end {
                 collector.tally.time += block[end].gap;
-                engine.drain(collector);
+                match server {
+                    Server::Lanes(lanes) => lanes.drain(collector),
+                    Server::EventLoop(engine, _) => engine.drain(collector),
+                }
                 return advance(blocks % BLOCKS_PER_REPORT * BLOCK as u64 + end as u64);
             }
             if (blocks + 1) % BLOCKS_PER_REPORT == 0 {
@@ -151,22 +183,4 @@ fn warm_up_jobs(prepared: &Prepared, relaxation: f64) -> u64 {
     }
     ((mser(&workloads) * batch_length) as f64).max(RELAXATIONS * relaxation).max(LEAST).ceil()
         as u64
-}
-
-/// One float will do unless virtual time can dwarf the size over weight of a typical job.
-fn arithmetic(queue: &Queue) -> Arithmetic {
-    let (mut least, mut most) = (f64::INFINITY, 0.0_f64);
-    let (mut lightest, mut heaviest) = (f64::INFINITY, 0.0_f64);
-    for (index, class) in queue.classes().iter().enumerate() {
-        let (size, weight) = (&class.size, queue.weight(index));
-        if size.cdf(0.0) > 0.0 {
-            return Arithmetic::Wide;
-        }
-        least = least.min(size.quantile(0.1) / weight);
-        most = most.max(size.quantile(1.0 - 1e-6).max(size.mean() / (1.0 - queue.load())) / weight);
-        (lightest, heaviest) = (lightest.min(weight), heaviest.max(weight));
-    }
-    // One float keeps 13 digits here, so these ratios leave at least five.
-    let is_ordinary = most < 1e8 * least && heaviest < 1e5 * lightest;
-    if is_ordinary { Arithmetic::Quick } else { Arithmetic::Wide }
 }

@@ -11,6 +11,8 @@ mod paths;
 mod pilot;
 mod prepared;
 mod starts;
+#[cfg(test)]
+mod tests;
 mod warm_up;
 mod warmed_up;
 

@@ -7,10 +7,10 @@ use fairq_model::{Interrupted, PolicyFacts, Scenario, Schedule, Station, Waiting
 use crate::collector::Collector;
 use crate::engine::Serve;
 use crate::points::{Points, histogram_bits};
-use crate::pool::{self, Path, RandomFeed, Rule, Setup, Times, WindowCollector};
+use crate::pool::{self, AnyRule, Fcfs, Path, RandomFeed, Rule, Setup, Times, WindowCollector};
 use crate::random::Purpose;
 use crate::source::Traffic;
-use crate::{Band, Random};
+use crate::{Band, Random, Tally};
 
 /// Events tie if they are this close, as a fraction of the shortest mean service time.
 const TIE: f64 = 1e-10;
@@ -129,6 +129,22 @@ impl Prepared {
         WindowCollector::new(&self.points, self.classes(), self.windows.len().max(1))
     }
 
+    pub fn empty_tally(&self) -> Tally {
+        Tally::empty(&self.points, self.classes())
+    }
+
+    /// A pool under `fcfs` that is empty at the time `start`.
+    pub fn recursion(&self, name: &[u64], start: f64) -> Fcfs<'_> {
+        let feed = RandomFeed::new(&self.traffic, &self.times, Self::streams(name), start);
+        Fcfs::new(
+            feed,
+            &self.points,
+            (self.classes(), self.station.pool().servers()),
+            self.slack,
+            start,
+        )
+    }
+
     /// The streams of a [`RandomFeed`].
     pub fn streams(name: &[u64]) -> [Random; 3] {
         [Purpose::Jobs, Purpose::Deadlines, Purpose::Users]
@@ -146,12 +162,12 @@ impl Prepared {
     ) -> Path<'a, 'b, RandomFeed<'a>> {
         let choices = Random::new(Purpose::Choices, name);
         let rule = match &self.custom {
-            Some(CustomPolicy::Pool(make)) => make(choices),
+            Some(CustomPolicy::Pool(make)) => AnyRule::Other(make(choices)),
             _ => pool::built_in(self.setup(), choices),
         };
-        let mut engine = pool::Engine::new(rule, &self.station, self.marks(), self.slack);
+        let mut engine = pool::Engine::new(&self.station, self.marks(), self.slack);
         engine.system.now = start.into();
         let feed = RandomFeed::new(traffic, &self.times, Self::streams(name), start);
-        Path::new(engine, feed, collector, advance, MOST_PRESENT + self.standing_jobs())
+        Path::new(engine, rule, feed, collector, advance, MOST_PRESENT + self.standing_jobs())
     }
 }

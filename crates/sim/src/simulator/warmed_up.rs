@@ -8,7 +8,8 @@ use super::prepared::{Advance, Name, Prepared};
 use super::starts::Behaviour;
 use super::warm_up::{RELAXATIONS, workload_relaxation};
 use crate::Tally;
-use crate::pool::{Halt, Path, RandomFeed};
+use crate::policies::Arithmetic;
+use crate::pool::{Fcfs, Halt, Path, RandomFeed};
 
 const LEAST_WARM_UP: u64 = 256;
 /// Where a backlog grows, or may, a warm-up and a stretch have at most this many jobs each. That
@@ -26,6 +27,8 @@ pub(super) struct WarmedUp {
     open_rate: f64,
     /// Whether a stretch ends after a number of arrivals, and not after a time.
     ends_by_count: bool,
+    /// Whether [`Fcfs`] serves the queue, in place of the engine.
+    pub has_recursion: bool,
 }
 
 impl WarmedUp {
@@ -55,7 +58,11 @@ impl WarmedUp {
         behaviour.unit =
             period.map_or(1, |period| (period * behaviour.rate()).ceil() as u64).max(1);
         let ends_by_count = is_open && prepared.traffic.is_memoryless() && period.is_none();
-        (Self { period, open_rate: queue.arrival_rate(), ends_by_count }, behaviour)
+        let has_recursion = is_known
+            && period.is_none()
+            && Fcfs::suits(queue, &prepared.points)
+            && Arithmetic::of(queue) == Arithmetic::Quick;
+        (Self { period, open_rate: queue.arrival_rate(), ends_by_count, has_recursion }, behaviour)
     }
 
     pub fn simulate(
@@ -74,12 +81,38 @@ impl WarmedUp {
             let warm_up = warm_up + self.period.unwrap_or(0.0);
             let begin = self.begin(prepared, warm_up, jobs);
             let name = [seed, replication, start + done, WARM_UP];
+            let span = match self.ends_by_count {
+                true => (f64::INFINITY, jobs),
+                false => (begin + jobs as f64 / behaviour.rate(), u64::MAX),
+            };
+            let start_measuring = |feed: &mut RandomFeed| {
+                feed.switch_streams(Prepared::streams(&name[..3]), begin.into());
+                if self.ends_by_count {
+                    feed.arrive_at(begin.into());
+                }
+            };
+            if self.has_recursion {
+                let (mut pool, mut unused) =
+                    (prepared.recursion(&name, begin - warm_up), prepared.empty_tally());
+                pool.run((begin, u64::MAX), &mut unused, &|_| advance(0))?;
+                dropped += unused.jobs();
+                start_measuring(&mut pool.feed);
+                pool.run(span, &mut collector.windows[0], advance)?;
+                continue;
+            }
             let mut path =
                 prepared.path(&prepared.traffic, &name, begin - warm_up, &mut collector, advance);
             let outcome = path.run(begin, u64::MAX).and_then(|()| {
                 dropped += path.arrivals;
-                path.feed.switch_streams(Prepared::streams(&name[..3]), begin.into());
-                self.measure(&mut path, prepared, behaviour, begin, jobs)?;
+                start_measuring(&mut path.feed);
+                path.measure(Some(0));
+                match self.period {
+                    None => path.run(span.0, span.1)?,
+                    Some(period) => (0..jobs.div_ceil(behaviour.unit)).try_for_each(|count| {
+                        path.run_windows(begin + count as f64 * period, period, &prepared.windows)
+                    })?,
+                }
+                path.measure(None);
                 drain(&mut path, behaviour, jobs)
             });
             path.measure(None);
@@ -108,31 +141,6 @@ impl WarmedUp {
         let mut times = std::iter::successors(Some(first), |time| Some(4.0 * time));
         let time = times.find(|&time| time >= warm_up).unwrap_or(warm_up);
         self.period.map_or(time, |period| (time / period).ceil() * period)
-    }
-
-    fn measure(
-        &self,
-        path: &mut Path<RandomFeed>,
-        prepared: &Prepared,
-        behaviour: &Behaviour,
-        begin: f64,
-        jobs: u64,
-    ) -> Result<(), Halt> {
-        path.measure(Some(0));
-        match self.period {
-            None if self.ends_by_count => {
-                path.feed.arrive_at(begin.into());
-                path.run(f64::INFINITY, jobs)?;
-            }
-            None => path.run(begin + jobs as f64 / behaviour.rate(), u64::MAX)?,
-            Some(period) => {
-                for count in 0..jobs.div_ceil(behaviour.unit) {
-                    path.run_windows(begin + count as f64 * period, period, &prepared.windows)?;
-                }
-            }
-        }
-        path.measure(None);
-        Ok(())
     }
 }
 

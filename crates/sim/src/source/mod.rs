@@ -21,6 +21,7 @@ use std::collections::BinaryHeap;
 use ordered_float::OrderedFloat;
 
 use crate::engine::Arrival;
+use crate::real::{greater, lesser};
 use crate::{Job, Random};
 pub(crate) use innovation::Innovation;
 use process::State;
@@ -42,11 +43,10 @@ pub(crate) struct Lindley {
 impl Lindley {
     #[inline(always)]
     pub fn arrive(&mut self, gap: f64, class: u32, size: f64) -> Arrival {
-        let left = self.workload - gap;
-        // All ones if the server is still busy: a mask, as a branch here would often be mispredicted.
-        let busy = u64::from(left > 0.0).wrapping_neg();
-        let seen = f64::from_bits(left.to_bits() & busy);
-        self.clock = f64::from_bits((self.clock + gap).to_bits() & busy);
+        let seen = greater(self.workload - gap, 0.0);
+        // The product is 0 if the server is idle, and else exceeds any clock. A branch on that would
+        // often be mispredicted.
+        self.clock = lesser(self.clock + gap, seen * f64::MAX * f64::MAX);
         self.workload = seen + size;
         Arrival { gap, seen, job: Job { arrival: self.clock, size, class, id: 0 } }
     }
@@ -114,9 +114,9 @@ impl<'a> Source<'a> {
     }
 
     /// One job. They are the same jobs that [`Source::fill`] would give.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self) -> Drawn {
-        let Some((mean_gap, jobs)) = self.traffic.poisson() else { return self.draw_merged() };
+        let Some((mean_gap, jobs)) = self.traffic.poisson() else { return self.draw_one_merged() };
         let gap = self.poisson_gap.unwrap_or_else(|| mean_gap * self.random.exponential());
         let ((class, size), next) = (jobs.draw(&mut self.random), self.random.exponential());
         self.poisson_gap = Some(mean_gap * next);
@@ -149,17 +149,23 @@ impl<'a> Source<'a> {
         jobs: &mixture::Mixture,
         block: &mut [Arrival],
     ) {
-        // Local copies can live in registers.
-        let (mut random, mut lindley) = (self.random.clone(), self.lindley);
+        // A local copy can live in registers.
+        let (random, mut lindley) = (&mut self.random, self.lindley);
         for arrival in block {
             let gap = mean_gap * random.exponential();
             let (class, size) = match IS_EXPONENTIAL {
-                true => jobs.draw_exponential(&mut random),
-                false => jobs.draw(&mut random),
+                true => jobs.draw_exponential(random),
+                false => jobs.draw(random),
             };
             *arrival = lindley.arrive(gap, class, size);
         }
-        (self.random, self.lindley) = (random, lindley);
+        self.lindley = lindley;
+    }
+
+    /// Kept out of the second engine's loop, which it would crowd.
+    #[inline(never)]
+    fn draw_one_merged(&mut self) -> Drawn {
+        self.draw_merged()
     }
 
     #[inline(always)]

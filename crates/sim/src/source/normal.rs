@@ -5,8 +5,6 @@
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 use std::sync::LazyLock;
 
-use rand::Rng;
-
 use crate::Random;
 
 const LAYERS: usize = 256;
@@ -34,7 +32,7 @@ fn density(x: f64) -> f64 {
 pub(super) fn standard_normal(random: &mut Random) -> f64 {
     let edges = &*EDGES;
     loop {
-        let bits = random.generator.next_u64();
+        let bits = random.generator.word();
         let layer = bits as usize % LAYERS;
         let ((width, foot), (core, top)) = (edges[layer], edges[layer + 1]);
         // The 52 high bits give a position in [-1, 1).

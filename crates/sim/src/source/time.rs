@@ -22,6 +22,12 @@ impl RandomTime {
         self.0.as_ref().map_or(0.0, |(_, mixture)| mixture.draw(random).1)
     }
 
+    /// Its value, if it has only one.
+    pub fn fixed(&self) -> Option<f64> {
+        let (least, most) = self.0.as_ref().map_or((0.0, 0.0), |(law, _)| law.support());
+        (least == most).then_some(least)
+    }
+
     /// What is left of such a time at an instant picked at random: a stationary start.
     pub fn residual(&self, random: &mut Random) -> f64 {
         let Some((law, _)) = &self.0 else { return 0.0 };

@@ -19,28 +19,37 @@ pub(super) trait Line {
         let _ = (slot, system);
     }
 
+    /// Whether it needs [`Line::elapse`].
+    fn has_clock(&self) -> bool {
+        false
+    }
+
     /// Time passes, even if no server is busy.
     fn elapse(&mut self, duration: f64) {
         let _ = duration;
     }
 }
 
-pub(super) struct Exclusive<L> {
-    line: L,
+pub(crate) struct Exclusive<'a> {
+    line: Box<dyn Line + 'a>,
+    /// Whether the line must be told of the time that passes.
+    has_clock: bool,
     running: Running,
 }
 
-impl<L> Exclusive<L> {
-    pub fn new(line: L) -> Self {
-        Self { line, running: Running::default() }
+impl<'a> Exclusive<'a> {
+    pub(super) fn new(line: impl Line + 'a) -> Self {
+        Self { has_clock: line.has_clock(), line: Box::new(line), running: Running::default() }
     }
 }
 
-impl<L: Line> Rule for Exclusive<L> {
+impl Rule for Exclusive<'_> {
+    #[inline(always)]
     fn admit(&mut self, slot: Slot, system: &mut System) {
         self.line.push(slot, system);
     }
 
+    #[inline(always)]
     fn choose(&mut self, system: &mut System) {
         while system.busy < system.servers.min(system.present) {
             let slot = self.line.pop(system);
@@ -48,19 +57,24 @@ impl<L: Line> Rule for Exclusive<L> {
         }
     }
 
+    #[inline(always)]
     fn next(&self, _: &System) -> Due {
         self.running.next()
     }
 
+    #[inline(always)]
     fn serve(&mut self, service: f64, duration: f64, _: &System) {
         self.running.serve(service);
-        self.line.elapse(duration);
+        if self.has_clock {
+            self.line.elapse(duration);
+        }
     }
 
     fn prolong(&mut self, slot: Slot, system: &System) {
         self.running.prolong(slot, system);
     }
 
+    #[inline(always)]
     fn remove(&mut self, slot: Slot, gives_up: bool, system: &mut System) -> f64 {
         let Some(left) = self.running.stop(slot, system) else {
             self.line.remove(slot, system);

@@ -20,18 +20,18 @@ impl Gates {
         Self { waiting: Fifos::new(vacancies.len()), vacancies }
     }
 
-    #[inline]
+    #[inline(always)]
     fn gate(&self, class: usize) -> usize {
         class.min(self.vacancies.len() - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, class: usize, slot: Slot) {
         self.waiting.push(self.gate(class), slot);
     }
 
     /// The next job that becomes eligible at the gate of `class`, if one does.
-    #[inline]
+    #[inline(always)]
     pub fn let_in(&mut self, class: usize) -> Option<Slot> {
         let gate = self.gate(class);
         let vacancies = self.vacancies[gate].checked_sub(1)?;
@@ -39,7 +39,7 @@ impl Gates {
     }
 
     /// An eligible job of `class` frees its place.
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, class: usize) {
         let gate = self.gate(class);
         self.vacancies[gate] += 1;

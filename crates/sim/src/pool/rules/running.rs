@@ -18,7 +18,7 @@ impl Default for Running {
 }
 
 impl Running {
-    #[inline]
+    #[inline(always)]
     pub fn start(&mut self, slot: Slot, system: &mut System) {
         system.start(slot);
         self.tags.push(0, self.clock.plus(system.jobs[slot].leg), slot);
@@ -28,7 +28,7 @@ impl Running {
     }
 
     /// Frees the job's server, and gives what is left of its leg; `None` if it was not running.
-    #[inline]
+    #[inline(always)]
     pub fn stop(&mut self, slot: Slot, system: &mut System) -> Option<f64> {
         let left = self.tags.remove(0, slot)?.minus(self.clock);
         let class = system.class(slot);
@@ -37,13 +37,13 @@ impl Running {
         Some(left)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&self) -> Due {
         let due = |(tag, slot): (Wide, _)| Due::NEVER.or_sooner(tag.minus(self.clock), Some(slot));
         self.tags.least(0).map_or(Due::NEVER, due)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn serve(&mut self, service: f64) {
         self.clock = self.clock.plus(service);
     }
