@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use fairq_model::Discipline::{self, Dps};
 use fairq_model::{Estimator, Metric, Scenario, Trace, TraceJob, Unwatched};
+use fairq_sim::Instructions;
 use fairq_study::{Quantity, ReplaySettings, Simulation, replay, run};
 use scenarios::{exponential, scenario};
 
@@ -59,12 +60,13 @@ fn race(entrants: &[Entrant]) {
     }
     for Entrant { name, yardstick, .. } in entrants {
         let (rate, its_rate) = (rates[name.as_str()], rates[yardstick.as_str()]);
-        println!("{name:<24} {rate:6.1} M jobs/s  {:5.2} x {yardstick}", rate / its_rate);
+        println!("{name:<26} {rate:6.1} M jobs/s  {:5.2} x {yardstick}", rate / its_rate);
     }
 }
 
 fn throughput() {
-    let (floor, dps) = ("random numbers only", "dps, load 0.8");
+    let widest = Instructions::available().last().unwrap();
+    let (floor, dps) = ("random numbers only", &format!("dps, load 0.8, {}", widest.name));
     let mut entrants = vec![entrant(floor, floor, || {
         black_box(yardsticks::random_numbers(black_box(JOBS)));
         JOBS
@@ -75,10 +77,16 @@ fn throughput() {
             black_box(yardsticks::bare_loop(JOBS, black_box(load)));
             JOBS
         }));
-        let work = simulation(scenario(Dps, load, exponential(), 2), JOBS, 1);
-        entrants.push(entrant(&format!("dps, load {load}"), &bare, work));
+        // The widest instructions come last, and so stay chosen for the other entrants.
+        for set in Instructions::available() {
+            let work = simulation(scenario(Dps, load, exponential(), 2), JOBS, 1);
+            entrants.push(entrant(&format!("dps, load {load}, {}", set.name), &bare, move || {
+                set.choose();
+                work()
+            }));
+        }
     }
-    for policy in [Discipline::Gps, Discipline::Dros, Discipline::Wfq] {
+    for policy in [Discipline::Gps, Discipline::Dros, Discipline::Wfq, Discipline::Fcfs] {
         let work = simulation(scenario(policy, 0.8, exponential(), 2), JOBS, 1);
         entrants.push(entrant(policy.name(), dps, work));
     }
@@ -86,6 +94,11 @@ fn throughput() {
         let work = simulation(scenario(Dps, 0.8, size, 2), JOBS, 1);
         entrants.push(entrant(&format!("{name} sizes"), dps, work));
     }
+    entrants.push(entrant(
+        "8 classes",
+        dps,
+        simulation(scenario(Dps, 0.8, exponential(), 8), JOBS, 1),
+    ));
     let work = simulation(scenario(Dps, 0.8, exponential(), 1000), 6 * JOBS, 1);
     entrants.push(entrant("1,000 classes", dps, work));
     race(&entrants);
@@ -103,9 +116,11 @@ fn pools() {
         entrant(dps, bare, simulation(plain(), JOBS, 1)),
         entrant("MMPP arrivals", dps, simulation(scenarios::bursty(plain()), JOBS, 1)),
     ];
-    for (name, policy, timeout) in
-        [("fcfs", Discipline::Fcfs, None), ("dps, timeouts", Dps, Some(20.0))]
-    {
+    for (name, policy, timeout) in [
+        ("fcfs", Discipline::Fcfs, None),
+        ("wfq", Discipline::Wfq, None),
+        ("dps, timeouts", Dps, Some(20.0)),
+    ] {
         let on = |servers| simulation(scenarios::pool(policy, 0.8, servers, timeout), JOBS, 1);
         let eight = format!("{name}, 8");
         entrants.push(entrant(&eight, bare, on(8)));
