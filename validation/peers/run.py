@@ -19,9 +19,9 @@ REQUIREMENTS = HERE / "requirements.txt"
 
 FAIRQ = Tool("fairq", "fairq_cli")
 PEERS = [
-    Tool("Cimba", "cimba_dps"),
+    Tool("Cimba", "cimba_run"),
     Tool("LINE", "line_ldes"),
-    Tool("Ciw", "ciw_ps", weighted=False),
+    Tool("Ciw", "ciw_nodes", weighted=False),
 ]
 # An idle pool of BLAS threads would count as CPU time.
 ENVIRONMENT = {"LINE_CLI_DOWNLOAD": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -31,7 +31,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("fairq", nargs="?", type=Path, help="a fairq binary (default: build the release one)")
-    add("--seconds", type=float, default=7, help="CPU time for each tool at each load (default: 7)")
+    add("--seconds", type=float, default=7, help="CPU time for each tool and queue (default: 7)")
     add("--venv", type=Path, default=ROOT / "target/peers", help="(default: target/peers)")
     arguments = parser.parse_args()
     if not 0 < arguments.seconds < math.inf:

@@ -1,8 +1,6 @@
-"""The two-class scenario of configs/two-classes.toml, and its exact mean sojourn times."""
+"""The queues that are timed, and their exact mean sojourn times."""
 
 from typing import NamedTuple
-
-LOADS = (0.5, 0.8, 0.99)
 
 
 class JobClass(NamedTuple):
@@ -14,6 +12,18 @@ class JobClass(NamedTuple):
     mean_size: float
 
 
+class Queue(NamedTuple):
+    """One server under DPS, or a pool under FCFS."""
+
+    load: float
+    servers: int
+    classes: tuple[JobClass, JobClass]
+
+    @property
+    def policy(self) -> str:
+        return "dps" if self.servers == 1 else "fcfs"
+
+
 class Sample(NamedTuple):
     """What one simulation gives."""
 
@@ -21,23 +31,37 @@ class Sample(NamedTuple):
     mean_sojourns: tuple[float, ...]
 
 
-Classes = tuple[JobClass, JobClass]
+def one_server(load: float) -> Queue:
+    """That of configs/two-classes.toml. Each class brings half of the load."""
+    batch, web = JobClass("batch", 1.0, load / 4, 2.0), JobClass("web", 3.0, load / 2, 1.0)
+    return Queue(load, 1, (batch, web))
 
 
-def classes_at(load: float) -> Classes:
-    """Each class brings half of the load."""
-    return JobClass("batch", 1.0, load / 4, 2.0), JobClass("web", 3.0, load / 2, 1.0)
+def pool(load: float, servers: int) -> Queue:
+    """The classes have one mean size, so that Erlang's C formula gives their means."""
+    rate = load * servers / 3
+    batch, web = JobClass("batch", 1.0, rate, 1.0), JobClass("web", 1.0, 2 * rate, 1.0)
+    return Queue(load, servers, (batch, web))
 
 
-def exact_means(classes: Classes, *, weighted: bool) -> tuple[float, float]:
-    """Under DPS (Fayolle, Mitrani and Iasnogorodski 1980), or else under PS."""
-    load = sum(c.arrival_rate * c.mean_size for c in classes)
-    drift = sum(c.weight * (1 / c.mean_size - c.arrival_rate) for c in classes)
+QUEUES = (one_server(0.5), one_server(0.8), one_server(0.99), pool(0.8, 8))
+
+
+def exact_means(queue: Queue, *, weighted: bool) -> tuple[float, float]:
+    """Under DPS (Fayolle, Mitrani and Iasnogorodski 1980), PS if not `weighted`, or on a pool."""
+    load, servers, (first, second) = queue
+    if servers > 1:
+        blocking = 1.0
+        for count in range(1, servers + 1):
+            blocking = load * servers * blocking / (count + load * servers * blocking)
+        waits = blocking / (1 - load * (1 - blocking))
+        sojourn = first.mean_size * (1 + waits / (servers * (1 - load)))
+        return sojourn, sojourn
+    drift = sum(c.weight * (1 / c.mean_size - c.arrival_rate) for c in queue.classes)
 
     def mean(own: JobClass, other: JobClass) -> float:
         other_load = other.arrival_rate * other.mean_size
         skew = other_load * (other.weight - own.weight) / (own.mean_size * drift)
         return own.mean_size / (1 - load) * (1 + skew if weighted else 1)
 
-    first, second = classes
     return mean(first, second), mean(second, first)

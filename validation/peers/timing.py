@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from scenario import Classes, Sample
+from scenario import Queue, Sample
 
 RUNS = 8
 # A run this short is all start-up.
 FEW_JOBS = 100
 
-Simulate = Callable[[Classes, int, int], Sample]
-"""From the classes, about how many jobs, and a seed."""
+Simulate = Callable[[Queue, int, int], Sample]
+"""From the queue, about how many jobs, and a seed."""
 
 
 class Measurement(NamedTuple):
@@ -30,12 +30,12 @@ def cpu_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def measure(simulate: Simulate, classes: Classes, seconds: float) -> Measurement:
+def measure(simulate: Simulate, queue: Queue, seconds: float) -> Measurement:
     """Jobs per CPU second in runs of about `seconds` in all, less the cost of starting each."""
 
     def timed(jobs: int, seed: int) -> tuple[float, Sample]:
         start = cpu_seconds()
-        sample = simulate(classes, jobs, seed)
+        sample = simulate(queue, jobs, seed)
         return cpu_seconds() - start, sample
 
     # The first call also imports and compiles, and the median leaves it out.

@@ -9,8 +9,6 @@ Events are quicker here than processes, as they switch no context.
 
 import cimba as cb  # type: ignore[import-not-found, unused-ignore]
 
-from scenario import Classes, Sample
-
 # Cimba fails the run if more jobs than this are ever present.
 MOST_PRESENT = 1 << 13
 
@@ -101,15 +99,3 @@ class Server(cb.Model):
             self.arrivals[hole], self.kinds[hole] = self.arrivals[child], self.kinds[child]
             hole = child
         self.push(hole, self.tags[last], self.arrivals[last], self.kinds[last])
-
-
-def simulate(classes: Classes, jobs: int, seed: int) -> Sample:
-    rate = sum(c.arrival_rate for c in classes)
-    server = Server()
-    server.jobs, server.mean_gap = jobs, 1 / rate
-    server.first_share = classes[0].arrival_rate / rate
-    server.weights = cb.Array([c.weight for c in classes])
-    server.mean_sizes = cb.Array([c.mean_size for c in classes])
-    results = cb.Experiment(server, seed=seed).run(workers=1, on_failure="raise")[server]
-    means = (results.first_mean, results.second_mean)
-    return Sample(jobs, tuple(float(mean.values[0, 0]) for mean in means))

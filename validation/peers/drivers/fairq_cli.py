@@ -4,10 +4,10 @@ import json
 import os
 import subprocess
 
-from scenario import Classes, Sample
+from scenario import Queue, Sample
 
 
-def simulate(classes: Classes, jobs: int, seed: int) -> Sample:
+def simulate(queue: Queue, jobs: int, seed: int) -> Sample:
     tables = [
         {
             "name": c.name,
@@ -15,9 +15,10 @@ def simulate(classes: Classes, jobs: int, seed: int) -> Sample:
             "arrival_rate": c.arrival_rate,
             "size": {"dist": "exponential", "mean": c.mean_size},
         }
-        for c in classes
+        for c in queue.classes
     ]
-    scenario = {"policy": "dps", "class": tables, "run": {"jobs": jobs, "seed": seed}}
+    run = {"jobs": jobs, "seed": seed}
+    scenario = {"policy": queue.policy, "servers": queue.servers, "class": tables, "run": run}
     command = [os.environ["FAIRQ"], "run", "-", "--threads", "1", "--format", "json"]
     done = subprocess.run(
         command, input=json.dumps(scenario), capture_output=True, text=True, check=False
@@ -26,4 +27,4 @@ def simulate(classes: Classes, jobs: int, seed: int) -> Sample:
         raise SystemExit(done.stderr)
     results = json.loads(done.stdout)
     means = {r["class"]: r["value"] for r in results["rows"] if r["metric"] == "mean_sojourn"}
-    return Sample(results["jobs"], tuple(means[c.name] for c in classes))
+    return Sample(results["jobs"], tuple(means[c.name] for c in queue.classes))
