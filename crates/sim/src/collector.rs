@@ -53,7 +53,7 @@ pub(crate) struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(points: &'a Points, classes: usize) -> Self {
-        let mut tally = Tally::empty(points, classes);
+        let mut tally = points.empty_tally(classes);
         let class = |tally| Class { present: 0.0, tally, lone: Lone::default() };
         Self {
             points,
@@ -133,7 +133,7 @@ impl<'a> Collector<'a> {
         }
         // Lindley's recursion gives the total workload whatever the policy.
         self.tally.work_area = seen_size + 0.5 * size_squared;
-        self.tally.count_empty_time(self.points);
+        self.points.count_empty_time(&mut self.tally);
         self.tally
     }
 

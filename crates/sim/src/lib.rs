@@ -1,8 +1,8 @@
 //! The discrete-event engines, their policies, and what they measure.
 //!
 //! Jobs come from a random source or a trace, a policy decides who is served, and a collector turns
-//! the events into a [`Tally`]. `engine` serves one plain server, and `pool` any other queue. Inside
-//! this crate a lone job runs at speed 1, so its size is its service time.
+//! the events into a [`Tally`]. `engine` serves one plain server, with `lanes` for its short busy
+//! periods, and `pool` any other queue. Inside this crate a lone job runs at speed 1, so its size is its service time.
 
 #![cfg_attr(not(test), deny(clippy::disallowed_methods))]
 

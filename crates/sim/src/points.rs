@@ -1,8 +1,9 @@
-//! The points at which a scenario is measured.
+//! The points at which a scenario is measured (times, counts and sizes), and their part in a tally.
 
 use fairq_model::{Measure, Metric};
+use fairq_stats::Histogram;
 
-use crate::{Band, ClassTally, Job, Occupancy};
+use crate::{Band, ClassTally, Job, Occupancy, Sums, Tally};
 
 /// The finest histograms that keep memory modest for this many classes, each with this many tallies.
 pub(crate) fn histogram_bits(classes: usize, tallies: usize) -> u32 {
@@ -54,6 +55,51 @@ impl Points {
     /// Whether there is nothing to measure beyond the default metrics.
     pub fn is_empty(&self) -> bool {
         self.times.is_empty() && self.counts.is_empty() && self.sizes.is_empty()
+    }
+
+    /// A tally of nothing, with a place for each point.
+    pub fn empty_tally(&self, classes: usize) -> Tally {
+        let occupancy = Occupancy { time_at: vec![0.0; self.counts.len()], ..Occupancy::default() };
+        let histogram = Histogram::new(self.histogram_bits);
+        let class = ClassTally {
+            sums: Sums::default(),
+            occupancy: occupancy.clone(),
+            sojourns: histogram.clone(),
+            waits: histogram.clone(),
+            slowdowns: histogram,
+            sojourns_past: vec![0.0; self.times.len() + 1],
+            waits_past: vec![0.0; self.times.len() + 1],
+            conditional: vec![[0.0; 2]; self.sizes.len()],
+            conditional_moments: vec![[0.0; 3]; self.variances],
+        };
+        let (classes, (time, work_area, cycles, dropped, windows)) =
+            (vec![class; classes], Default::default());
+        Tally {
+            classes,
+            occupancy,
+            time,
+            work_area,
+            innovation: 0.0,
+            square_innovation: 0.0,
+            cycles,
+            dropped,
+            windows,
+        }
+    }
+
+    /// A collector counts the time with no job present as minus the time with some. This completes it.
+    pub fn count_empty_time(&self, tally: &mut Tally) {
+        let time = std::mem::take(&mut tally.time);
+        self.add_idle_time(tally, time);
+    }
+
+    /// Adds time in which no job is present.
+    pub fn add_idle_time(&self, tally: &mut Tally, time: f64) {
+        tally.time += time;
+        if self.counts.first() == Some(&0.0) {
+            let each = tally.classes.iter_mut().map(|class| &mut class.occupancy);
+            each.chain([&mut tally.occupancy]).for_each(|occupancy| occupancy.time_at[0] += time);
+        }
     }
 
     /// The number present goes `from` one count `to` another at time `clock`.

@@ -5,7 +5,6 @@
 use fairq_stats::Histogram;
 use serde::{Deserialize, Serialize};
 
-use crate::points::Points;
 use crate::source::Innovation;
 
 macro_rules! sums {
@@ -168,51 +167,6 @@ impl ClassTally {
 }
 
 impl Tally {
-    pub(crate) fn empty(points: &Points, classes: usize) -> Self {
-        let occupancy =
-            Occupancy { time_at: vec![0.0; points.counts.len()], ..Occupancy::default() };
-        let histogram = Histogram::new(points.histogram_bits);
-        let class = ClassTally {
-            sums: Sums::default(),
-            occupancy: occupancy.clone(),
-            sojourns: histogram.clone(),
-            waits: histogram.clone(),
-            slowdowns: histogram,
-            sojourns_past: vec![0.0; points.times.len() + 1],
-            waits_past: vec![0.0; points.times.len() + 1],
-            conditional: vec![[0.0; 2]; points.sizes.len()],
-            conditional_moments: vec![[0.0; 3]; points.variances],
-        };
-        let (classes, (time, work_area, cycles, dropped, windows)) =
-            (vec![class; classes], Default::default());
-        Self {
-            classes,
-            occupancy,
-            time,
-            work_area,
-            innovation: 0.0,
-            square_innovation: 0.0,
-            cycles,
-            dropped,
-            windows,
-        }
-    }
-
-    /// A collector counts the time with no job present as minus the time with some. This completes it.
-    pub(crate) fn count_empty_time(&mut self, points: &Points) {
-        let time = std::mem::take(&mut self.time);
-        self.add_idle_time(points, time);
-    }
-
-    /// Adds time in which no job is present.
-    pub(crate) fn add_idle_time(&mut self, points: &Points, time: f64) {
-        self.time += time;
-        if points.counts.first() == Some(&0.0) {
-            let each = self.classes.iter_mut().map(|class| &mut class.occupancy);
-            each.chain([&mut self.occupancy]).for_each(|occupancy| occupancy.time_at[0] += time);
-        }
-    }
-
     /// Counts the innovation of an arrival that finds `workload`.
     #[inline]
     pub(crate) fn add_innovation(&mut self, innovation: Innovation, workload: f64) {

@@ -25,7 +25,7 @@ pub(crate) struct WindowCollector<'a> {
 
 impl<'a> WindowCollector<'a> {
     pub fn new(points: &'a Points, classes: usize, windows: usize) -> Self {
-        let windows = vec![Tally::empty(points, classes); windows];
+        let windows = vec![points.empty_tally(classes); windows];
         Self { points, windows, open: None, outstanding: vec![0; classes], log: None }
     }
 
@@ -140,7 +140,7 @@ impl<'a> WindowCollector<'a> {
     /// The tally of all the time measured. It lists the windows if `lists_windows`.
     pub fn finish(mut self, lists_windows: bool) -> Tally {
         for window in &mut self.windows {
-            window.count_empty_time(self.points);
+            self.points.count_empty_time(window);
             window.work_area = window.classes.iter().map(|class| class.sums.work_area).sum();
         }
         let mut whole = self.windows[0].clone();

@@ -8,6 +8,7 @@ use fairq_model::math::square;
 use fairq_model::{Interrupted, PolicyKind, Queue};
 
 use super::feed::{Feed, RandomFeed};
+use super::path::ARRIVALS_PER_REPORT;
 use crate::collector::{record_completion, record_offer};
 use crate::points::Points;
 use crate::real::{Real, Wide, count, greater, lesser, precedes};
@@ -17,8 +18,6 @@ use crate::{Job, Tally};
 const MOST_SERVERS: u64 = 128;
 /// The clock starts again after this many departures, so that it keeps its digits.
 const DEPARTURES_PER_ORIGIN: usize = 256;
-/// Arrivals between two reports of progress.
-const ARRIVALS_PER_REPORT: u64 = 1 << 16;
 
 #[derive(Clone, Copy)]
 struct Present {

@@ -1,13 +1,13 @@
-//! The arrivals of the second engine.
+//! The arrivals of the second engine: the jobs of the open classes, merged with those that the users of
+//! closed classes send when they have finished thinking.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use fairq_model::{Delay, Losses};
-
+use super::deadlines::Deadlines;
 use super::engine::Entrant;
 use crate::real::{Real, Wide, precedes};
-use crate::source::{Drawn, Innovation, RandomTime, SharedTables, Source, Traffic};
+use crate::source::{Drawn, Innovation, Source, Traffic};
 use crate::{Job, Random};
 
 /// Jobs in order of arrival.
@@ -23,51 +23,16 @@ pub(crate) trait Feed {
     }
 }
 
-/// The patience and the timeout of each class, prepared for sampling.
-#[derive(Debug, Clone)]
-pub(crate) enum Times {
-    /// None of them is random. One that a class does not have is infinite.
-    Fixed(Vec<[f64; 2]>),
-    Random(Vec<[Option<RandomTime>; 2]>),
-}
-
-impl Times {
-    pub fn new(losses: &[Losses]) -> Self {
-        let tables = &mut SharedTables::new(losses.len());
-        let mut time =
-            |delay: &Option<Delay>| Some(RandomTime::new(delay.as_ref()?.distribution(), tables));
-        let times: Vec<_> =
-            losses.iter().map(|class| [time(&class.patience), time(&class.timeout)]).collect();
-        let fixed = |time: &Option<RandomTime>| {
-            time.as_ref().map_or(Some(f64::INFINITY), RandomTime::fixed)
-        };
-        let all_fixed =
-            times.iter().map(|[patience, timeout]| Some([fixed(patience)?, fixed(timeout)?]));
-        all_fixed.collect::<Option<_>>().map_or(Self::Random(times), Self::Fixed)
-    }
-
-    /// Both are drawn even for a job that will not need them, so that no policy disturbs `random`.
-    #[inline(always)]
-    pub fn entrant(&self, job: Job, random: &mut Random) -> Entrant {
-        let [patience, timeout] = match self {
-            Self::Fixed(times) => times[job.class()],
-            Self::Random(times) => times[job.class()]
-                .each_ref()
-                .map(|time| time.as_ref().map_or(f64::INFINITY, |it| it.draw(random))),
-        };
-        Entrant { job, patience, timeout, innovation: Innovation::default() }
-    }
-}
-
 /// The open classes' arrivals, and the users of the closed ones.
 ///
 /// Users draw from a stream of their own, so the open jobs are the same under every policy.
 pub(crate) struct RandomFeed<'a> {
     traffic: &'a Traffic,
-    times: &'a Times,
+    times: &'a Deadlines,
     source: Source<'a>,
     /// The next open arrival.
     next: (Wide, Job, Innovation),
+    /// The random numbers of the open jobs' deadlines, and those of everything about the users.
     deadlines: Random,
     users: Random,
     /// When each thinking user sends a job, with its class.
@@ -79,7 +44,12 @@ pub(crate) struct RandomFeed<'a> {
 
 impl<'a> RandomFeed<'a> {
     /// Open arrivals that began at time 0, taken from `start` on; users begin to think at `start`.
-    pub fn new(traffic: &'a Traffic, times: &'a Times, streams: [Random; 3], start: f64) -> Self {
+    pub fn new(
+        traffic: &'a Traffic,
+        times: &'a Deadlines,
+        streams: [Random; 3],
+        start: f64,
+    ) -> Self {
         let [jobs, deadlines, mut users] = streams;
         let mut thinking = BinaryHeap::new();
         for (class, closed) in traffic.closed_classes() {

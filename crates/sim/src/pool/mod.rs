@@ -6,6 +6,7 @@
 
 mod calendar;
 mod collector;
+mod deadlines;
 mod engine;
 mod fcfs;
 mod feed;
@@ -18,9 +19,10 @@ mod single_server;
 mod system;
 
 pub(crate) use collector::WindowCollector;
+pub(crate) use deadlines::Deadlines;
 pub(crate) use engine::{Engine, Entrant};
 pub(crate) use fcfs::Fcfs;
-pub(crate) use feed::{Feed, RandomFeed, Times};
+pub(crate) use feed::{Feed, RandomFeed};
 pub(crate) use path::{Halt, Path};
 pub(crate) use rule::{Rule, Setup};
 pub(crate) use rules::{AnyRule, Custom, built_in};

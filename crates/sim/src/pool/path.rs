@@ -10,7 +10,7 @@ use super::rules::AnyRule;
 use crate::real::{Wide, precedes};
 
 /// Arrivals between two reports of progress.
-const ARRIVALS_PER_REPORT: u64 = 1 << 16;
+pub(super) const ARRIVALS_PER_REPORT: u64 = 1 << 16;
 
 /// Why a path cannot go on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,4 +1,8 @@
 //! The jobs present and the servers that they hold: what an engine and its rule both see.
+//!
+//! The *rule* is the policy, which says who is served. A *mark* is an amount of service at which a job is
+//! reported, to measure the sojourn given the size. Marks cut a job's service into *legs*; with no marks
+//! it has one.
 
 use crate::Job;
 use crate::policies::Slots;
@@ -35,7 +39,7 @@ pub(crate) struct ClassState {
     place: usize,
 }
 
-/// Integrals over the time since they were last taken.
+/// Integrals over time of a class's state, since the collector last took them.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Integrals {
     pub present: f64,
@@ -54,7 +58,7 @@ pub(crate) struct System<'a> {
     pub servers: u64,
     /// How many servers are busy, which the rule sets.
     pub busy: u64,
-    /// The time since the integrals were last taken, and that of the square of the number present.
+    /// The time since the integrals were last taken, and the integral of `present` squared over it.
     pub elapsed: f64,
     pub present_squared: f64,
     /// Amounts of service at which a job is reported on its way, ascending.

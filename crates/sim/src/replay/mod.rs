@@ -152,7 +152,7 @@ pub fn replay(
     }?;
     if replayed.measured.is_empty() && replayed.tally.time == 0.0 {
         // Measuring began after the last departure. Any length of idle time has the same averages.
-        replayed.tally.add_idle_time(&trace.points, 1.0);
+        trace.points.add_idle_time(&mut replayed.tally, 1.0);
     }
     Ok(replayed)
 }

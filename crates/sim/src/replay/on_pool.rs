@@ -4,7 +4,7 @@ use fairq_model::{Interrupted, Monitor};
 
 use super::{ReplayPlan, Replayed, Trace};
 use crate::Random;
-use crate::pool::{self, Engine, Entrant, Feed, Path, Times, WindowCollector};
+use crate::pool::{self, Deadlines, Engine, Entrant, Feed, Path, WindowCollector};
 use crate::random::Purpose;
 use crate::real::Wide;
 
@@ -13,7 +13,7 @@ struct TraceFeed<'a> {
     trace: &'a Trace<'a>,
     origin: f64,
     taken: usize,
-    times: Times,
+    times: Deadlines,
     deadlines: Random,
 }
 
@@ -46,7 +46,7 @@ pub(super) fn serve(
     let (engine, rule) =
         (Engine::new(plan.station, &[], slack), pool::built_in(trace.setup, trace.choices()));
     let (times, deadlines) =
-        (Times::new(plan.station.losses()), Random::new(Purpose::Deadlines, &[plan.seed]));
+        (Deadlines::new(plan.station.losses()), Random::new(Purpose::Deadlines, &[plan.seed]));
     let feed = TraceFeed { trace, origin, taken: 0, times, deadlines };
     let mut collector =
         WindowCollector::new(&trace.points, plan.station.losses().len(), spans.len());

@@ -45,8 +45,13 @@ impl BusyPeriods {
             behaviour.average_over_offsets(queue);
         }
         // Only renewal arrivals can be meant to coincide with a completion.
-        let has_ties =
-            queue.classes().iter().any(|it| matches!(it.arrivals.kind(), ArrivalKind::Renewal(_)));
+        let has_ties = queue.classes().iter().any(|class| match class.arrivals.kind() {
+            ArrivalKind::Renewal(_) => true,
+            ArrivalKind::Poisson
+            | ArrivalKind::Markovian(_)
+            | ArrivalKind::Scheduled(_)
+            | ArrivalKind::Closed(_) => false,
+        });
         let arithmetic = if has_ties { Arithmetic::Wide } else { Arithmetic::of(queue) };
         let service = Service::of(queue, &prepared.points)
             .filter(|_| arithmetic == Arithmetic::Quick && prepared.custom.is_none());

@@ -7,7 +7,7 @@ use fairq_model::{Interrupted, PolicyFacts, Scenario, Schedule, Station, Waiting
 use crate::collector::Collector;
 use crate::engine::Serve;
 use crate::points::{Points, histogram_bits};
-use crate::pool::{self, AnyRule, Fcfs, Path, RandomFeed, Rule, Setup, Times, WindowCollector};
+use crate::pool::{self, AnyRule, Deadlines, Fcfs, Path, RandomFeed, Rule, Setup, WindowCollector};
 use crate::random::Purpose;
 use crate::source::Traffic;
 use crate::{Band, Random, Tally};
@@ -59,7 +59,7 @@ pub(super) struct Prepared {
     pub windows: Vec<(f64, f64)>,
     /// The work that a lone job gets in a unit of time.
     pub speed: f64,
-    times: Times,
+    times: Deadlines,
 }
 
 impl Prepared {
@@ -80,7 +80,7 @@ impl Prepared {
             slack: TIE * services.fold(f64::INFINITY, f64::min),
             windows,
             speed,
-            times: Times::new(queue.station().losses()),
+            times: Deadlines::new(queue.station().losses()),
         };
         // A caller's policy may keep state between busy periods, so it sees every job.
         prepared.points.sifts = prepared.custom.is_none();
@@ -130,7 +130,7 @@ impl Prepared {
     }
 
     pub fn empty_tally(&self) -> Tally {
-        Tally::empty(&self.points, self.classes())
+        self.points.empty_tally(self.classes())
     }
 
     /// A pool under `fcfs` that is empty at the time `start`.

@@ -1,8 +1,12 @@
-//! Random jobs, one at a time or a block at a time.
+//! Random jobs: a block at a time for the first engine, and one at a time for the second.
+//!
+//! A *stream* is one arrival process with the jobs that it brings. All Poisson classes together are one
+//! stream, and several streams are merged by the times of their next arrivals.
 
 mod alias;
 mod gamma;
 mod innovation;
+mod lindley;
 mod mixture;
 mod normal;
 mod process;
@@ -20,10 +24,10 @@ use std::collections::BinaryHeap;
 
 use ordered_float::OrderedFloat;
 
+use crate::Random;
 use crate::engine::Arrival;
-use crate::real::{greater, lesser};
-use crate::{Job, Random};
 pub(crate) use innovation::Innovation;
+pub(crate) use lindley::Lindley;
 use process::State;
 pub(crate) use tables::SharedTables;
 pub(crate) use time::RandomTime;
@@ -33,36 +37,6 @@ pub(crate) use traffic::Traffic;
 /// digits.
 const DRAWS_PER_ORIGIN: u32 = 256;
 
-/// Lindley's recursion for the work that each arrival finds, with the busy period's clock.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Lindley {
-    workload: f64,
-    clock: f64,
-}
-
-impl Lindley {
-    #[inline(always)]
-    pub fn arrive(&mut self, gap: f64, class: u32, size: f64) -> Arrival {
-        let seen = greater(self.workload - gap, 0.0);
-        // The product is 0 if the server is idle, and else exceeds any clock. A branch on that would
-        // often be mispredicted.
-        self.clock = lesser(self.clock + gap, seen * f64::MAX * f64::MAX);
-        self.workload = seen + size;
-        Arrival { gap, seen, job: Job { arrival: self.clock, size, class, id: 0 } }
-    }
-
-    /// As [`Lindley::arrive`], where jobs can arrive together. One behind a job of size 0 finds no
-    /// work, yet it starts no busy period: the choice of who is served must wait for it.
-    #[inline(always)]
-    pub fn arrive_or_join(&mut self, gap: f64, class: u32, size: f64) -> Arrival {
-        let mut arrival = self.arrive(gap, class, size);
-        if gap == 0.0 {
-            arrival.seen = arrival.seen.max(f64::MIN_POSITIVE);
-        }
-        arrival
-    }
-}
-
 /// The next job of a [`Source`].
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Drawn {
@@ -70,7 +44,8 @@ pub(crate) struct Drawn {
     pub gap: f64,
     pub class: u32,
     pub size: f64,
-    /// Of all that was drawn with it: its size, its batch, and the next gap of its stream.
+    /// The work beyond its mean, for control variates, in all that was drawn with the job: its size,
+    /// its batch, and the next gap of its stream.
     pub innovation: Innovation,
 }
 
@@ -88,7 +63,7 @@ pub(crate) struct Source<'a> {
     lindley: Lindley,
     /// For [`Source::draw`]: the gap before the next Poisson job, once it has been drawn.
     poisson_gap: Option<f64>,
-    /// Those of the last block, unless all arrivals are Poisson.
+    /// The innovation of each job of the last block, unless all arrivals are Poisson.
     pub innovations: Vec<Innovation>,
 }
 

@@ -44,7 +44,7 @@ pub(crate) struct Sharing {
     /// How many jobs have started.
     started: u64,
     /// Scratch space for the classes in order of weight.
-    unsettled: Vec<usize>,
+    by_weight: Vec<usize>,
 }
 
 impl Sharing {
@@ -53,7 +53,7 @@ impl Sharing {
             |weight| Class { weight, clock: Wide::default(), jobs: 0.0, claim: weight, share: 0.0 };
         let classes: Vec<_> = schedule.shares().map(|share| class(share.weight)).collect();
         let (gates, tags) = (Gates::new(schedule), Heaps::new(classes.len()));
-        Self { division, classes, gates, tags, started: 0, unsettled: Vec::new() }
+        Self { division, classes, gates, tags, started: 0, by_weight: Vec::new() }
     }
 
     /// Starts the jobs that the gate of `class` lets in.
@@ -104,10 +104,10 @@ impl Sharing {
     }
 
     fn divide_by_level(&mut self, system: &System) {
-        let Self { classes, unsettled, .. } = self;
-        unsettled.clone_from(&system.occupied);
-        unsettled.sort_unstable_by(|&a, &b| classes[b].weight.total_cmp(&classes[a].weight));
-        let (mut servers, mut rest) = (system.servers, &unsettled[..]);
+        let Self { classes, by_weight, .. } = self;
+        by_weight.clone_from(&system.occupied);
+        by_weight.sort_unstable_by(|&a, &b| classes[b].weight.total_cmp(&classes[a].weight));
+        let (mut servers, mut rest) = (system.servers, &by_weight[..]);
         while let Some(&top) = rest.first() {
             let level = rest.partition_point(|&class| classes[class].weight == classes[top].weight);
             let jobs: u64 = rest[..level].iter().map(|&class| system.classes[class].present).sum();
