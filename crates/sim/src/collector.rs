@@ -9,6 +9,9 @@ use crate::{ClassTally, Completion, Job, Now, Tally};
 /// Below this a size has underflowed, and its slowdown would overflow.
 const LEAST_SIZE: f64 = 1e-200;
 
+/// The most jobs that [`Collector::sift`] takes at once.
+pub(crate) const MOST_SIFTED: usize = 512;
+
 /// A class's tally, and how many of its jobs are present.
 #[derive(Clone)]
 struct Class {
@@ -47,6 +50,8 @@ pub(crate) struct Collector<'a> {
     waits: bool,
     classes: Vec<Class>,
     present: f64,
+    /// Scratch space for the size and the class of each lone job.
+    alone: [(f64, u32); MOST_SIFTED],
     /// Its classes are filled in at the end.
     pub tally: Tally,
 }
@@ -61,6 +66,7 @@ impl<'a> Collector<'a> {
             waits: points.waits,
             classes: tally.classes.drain(..).map(class).collect(),
             present: 0.0,
+            alone: [(0.0, 0); _],
             tally,
         }
     }
@@ -74,31 +80,50 @@ impl<'a> Collector<'a> {
         self.classes.iter_mut().map(|class| &mut class.tally)
     }
 
-    /// Counts the time and busy periods of `arrivals`.
-    pub fn count_time(&mut self, arrivals: &[Arrival]) {
-        self.tally.time += arrivals.iter().map(|arrival| arrival.gap).sum::<f64>();
-        self.tally.cycles += arrivals.iter().filter(|it| it.starts_afresh()).count() as u64;
-    }
-
-    /// Counts the time and busy periods of `arrivals`, and measures each job that has a busy period
-    /// to itself, which no policy can affect. Returns the others. `alone` is scratch space.
-    pub fn sift<'b>(&mut self, arrivals: &'b mut [Arrival], alone: &mut [Job]) -> &'b [Arrival] {
-        let (mut time, mut cycles, mut lone, sifts) = (0.0, 0, 0, self.points.sifts);
-        for place in 0..arrivals.len() {
-            let arrival = arrivals[place];
-            let next_starts = arrivals.get(place + 1).is_some_and(Arrival::starts_afresh);
-            // Both are written and one is kept, which costs less than a mispredicted branch.
-            (arrivals[place - lone], alone[lone]) = (arrival, arrival.job);
-            lone += usize::from(
-                sifts & arrival.starts_afresh() & next_starts & (arrival.job.size > LEAST_SIZE),
-            );
-            cycles += u64::from(arrival.starts_afresh());
-            time += arrival.gap;
+    /// Counts the time and busy periods of `arrivals`, and gives each to `keep` with its place. Returns
+    /// how many there are.
+    #[inline(always)]
+    pub fn count_time(
+        &mut self,
+        arrivals: &[Arrival],
+        mut keep: impl FnMut(usize, &Arrival),
+    ) -> usize {
+        let (mut time, mut cycles) = (0.0, 0);
+        for (place, arrival) in arrivals.iter().enumerate() {
+            keep(place, arrival);
+            (time, cycles) = (time + arrival.gap, cycles + u64::from(arrival.starts_afresh()));
         }
         self.tally.time += time;
         self.tally.cycles += cycles;
-        alone[..lone].iter().for_each(|&job| self.pass_alone(job));
-        &arrivals[..arrivals.len() - lone]
+        arrivals.len()
+    }
+
+    /// As [`Collector::count_time`], but measures each job that has a busy period to itself, which no
+    /// policy can affect. Returns how many others there are.
+    ///
+    /// `keep` is given each job with its place among those others. A lone job's place is given again
+    /// to the next job, which costs less than a mispredicted branch.
+    #[inline(always)]
+    pub fn sift(&mut self, arrivals: &[Arrival], mut keep: impl FnMut(usize, &Arrival)) -> usize {
+        let Some(last) = arrivals.last() else { return 0 };
+        let (mut time, mut cycles, mut kept, mut lone) = (0.0, 0, 0, 0);
+        for [arrival, next] in arrivals.array_windows() {
+            let Arrival { gap, seen, job: Job { size, class, .. } } = *arrival;
+            keep(kept, arrival);
+            self.alone[lone % MOST_SIFTED] = (size, class);
+            let is_alone = (seen.to_bits() | next.seen.to_bits() == 0) & (size > LEAST_SIZE);
+            (kept, lone) = (kept + usize::from(!is_alone), lone + usize::from(is_alone));
+            (time, cycles) = (time + gap, cycles + u64::from(arrival.starts_afresh()));
+        }
+        // What follows the last job is not known here.
+        keep(kept, last);
+        self.tally.time += time + last.gap;
+        self.tally.cycles += cycles + u64::from(last.starts_afresh());
+        for place in 0..lone {
+            let (size, class) = self.alone[place];
+            self.pass_alone(Job { size, class, ..Job::default() });
+        }
+        kept + 1
     }
 
     #[inline(always)]

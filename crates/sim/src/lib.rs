@@ -20,6 +20,7 @@ mod random;
 mod real;
 mod replay;
 mod served;
+mod sieve;
 mod simulator;
 mod source;
 mod tally;

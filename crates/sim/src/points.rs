@@ -30,8 +30,6 @@ pub(crate) struct Points {
     pub bands: Vec<Vec<Band>>,
     /// False if every job is served from its arrival.
     pub waits: bool,
-    /// Whether a job that is alone from start to end may bypass the policy.
-    pub sifts: bool,
     /// A histogram has two to this power of buckets to each doubling.
     pub histogram_bits: u32,
 }
@@ -47,7 +45,6 @@ impl Points {
             variances: points(Metric::ConditionalVarSojourn).count(),
             bands: Vec::new(),
             waits: true,
-            sifts: false,
             histogram_bits,
         }
     }

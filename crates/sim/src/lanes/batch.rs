@@ -1,15 +1,17 @@
 //! Whole busy periods, stored by column so that vector instructions can read them.
 
+use crate::collector::{Collector, MOST_SIFTED};
 use crate::engine::Arrival;
 
 /// The length of a column. Longer batches fill the lanes more evenly, and this one still fits in a
 /// second-level cache.
 pub(super) const CAPACITY: usize = 8192;
-pub(super) const MOST_CLASSES: usize = 8;
+/// Each class adds to the cost of every event. With eight, the event loop was measured to be faster.
+pub(super) const MOST_CLASSES: usize = 4;
 /// The most jobs in one busy period. A longer one would leave the other lanes waiting.
-pub(super) const LONGEST: usize = 512;
+pub(super) const LONGEST: usize = MOST_SIFTED;
 /// The lowest bits of a tag name its job: its place modulo [`LONGEST`], and then its class. That
-/// costs 12 of 53 bits, and lets a sort move one float for each job.
+/// costs 11 of 53 bits, and lets a sort move one float for each job.
 pub(super) const NAME: u64 = (LONGEST * MOST_CLASSES - 1) as u64;
 
 /// How the jobs present are served.
@@ -19,6 +21,8 @@ pub(crate) struct Service {
     pub shares: bool,
     /// Only the oldest job of each class is eligible. Else all are.
     pub has_lines: bool,
+    /// Whether the jobs that have a busy period to themselves are kept out of the lanes.
+    pub sifts: bool,
 }
 
 pub(super) struct Batch {
@@ -50,27 +54,33 @@ impl Batch {
         CAPACITY - 1 - self.len
     }
 
-    /// Appends `arrivals`, and gives the sum of their gaps.
+    /// Appends `arrivals`. If it `sifts`, `collector` measures those that are alone instead.
     #[inline(always)]
-    pub fn extend(&mut self, arrivals: &[Arrival], mut span: impl FnMut(&Arrival) -> f64) -> f64 {
-        let places = self.len..self.len + arrivals.len();
-        let (jobs, sizes) = (&mut self.jobs[places.clone()], &mut self.sizes[places.clone()]);
-        let (seen, mut time) = (&mut self.seen[places], 0.0);
-        for (index, arrival) in arrivals.iter().enumerate() {
-            let name = (self.len + index) % LONGEST * MOST_CLASSES + arrival.job.class();
+    pub fn extend(
+        &mut self,
+        arrivals: &[Arrival],
+        sifts: bool,
+        collector: &mut Collector,
+        mut span: impl FnMut(&Arrival) -> f64,
+    ) {
+        let (jobs, sizes, seen, first) =
+            (&mut *self.jobs, &mut *self.sizes, &mut *self.seen, self.len);
+        let keep = |place: usize, arrival: &Arrival| {
+            let place = (first + place) % CAPACITY;
+            let name = (place % LONGEST * MOST_CLASSES + arrival.job.class()) as u64;
             // At a start the clock is 0, so this makes it infinite without a branch.
             let start = u64::from(arrival.starts_afresh()).wrapping_neg() & f64::INFINITY.to_bits();
-            let job = [
-                arrival.job.arrival.to_bits() | start,
-                span(arrival).to_bits() & !NAME | name as u64,
-            ];
-            (jobs[index], sizes[index], seen[index]) =
+            let job =
+                [arrival.job.arrival.to_bits() | start, span(arrival).to_bits() & !NAME | name];
+            (jobs[place], sizes[place], seen[place]) =
                 (job.map(f64::from_bits), arrival.job.size, arrival.seen);
-            time += arrival.gap;
-        }
-        self.len += arrivals.len();
+        };
+        self.len += if sifts {
+            collector.sift(arrivals, keep)
+        } else {
+            collector.count_time(arrivals, keep)
+        };
         self.jobs[self.len] = [f64::INFINITY, 0.0];
-        time
     }
 
     /// Whether the job at `place` starts a busy period. One past the last job counts as a start.

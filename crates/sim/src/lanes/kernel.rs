@@ -45,6 +45,8 @@ struct Lanes<S: Simd, const CLASSES: usize> {
     end: S::f64s,
     /// The arrival and the span of the job at `next`.
     coming: (S::f64s, S::f64s),
+    /// The first row of the tags, which the next step need not wait to load.
+    least: S::f64s,
     clock: S::f64s,
     virtual_time: S::f64s,
     /// When the job in service began, unless the server is shared.
@@ -77,9 +79,10 @@ pub(super) fn serve<S: Simd, const CLASSES: usize>(
             for departure in &mut departures {
                 *departure = lanes.step(&mut tags, batch, service, weights);
             }
+            let column = &mut *batch.departures;
             for (places, times) in &departures {
                 for (&place, &time) in places.as_slice().iter().zip(times.as_slice()) {
-                    batch.departures[place as usize % CAPACITY] = time;
+                    column[place as usize % CAPACITY] = time;
                 }
             }
         }
@@ -106,6 +109,7 @@ impl<S: Simd, const CLASSES: usize> Lanes<S, CLASSES> {
             next,
             end: S::f64s::from_fn(simd, |lane| cuts[lane + 1] as f64) + INTEGERS,
             coming: gather_jobs::<S>(batch, next.to_bits()),
+            least: zero + f64::INFINITY,
             clock: zero,
             virtual_time: zero,
             started: zero,
@@ -126,7 +130,7 @@ impl<S: Simd, const CLASSES: usize> Lanes<S, CLASSES> {
         service: Service,
         weights: [f64; CLASSES],
     ) -> (S::u64s, S::f64s) {
-        let (simd, least, (arrival, span)) = (self.next.token(), tags[0], self.coming);
+        let (simd, least, (arrival, span)) = (self.next.token(), self.least, self.coming);
         let (zero, one) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 1.0));
         // Loaded a step early, so that the choice of the event never waits for memory.
         let after = gather_jobs::<S>(batch, self.next.to_bits() + 1);
@@ -144,7 +148,8 @@ impl<S: Simd, const CLASSES: usize> Lanes<S, CLASSES> {
         let now = leaves.select(finish, arrival.simd_lt(f64::INFINITY).select(arrival, zero));
         let (duration, before) = (is_busy.select(now - self.clock, zero), self.virtual_time);
         if service.shares {
-            let advanced = is_busy.select(before + duration / self.weight, zero);
+            // The division is begun before it is known which event comes.
+            let advanced = is_busy.select(before + (arrival - self.clock) / self.weight, zero);
             self.virtual_time = leaves.select(least, advanced);
         } else {
             // The job in service keeps the least tag.
@@ -186,7 +191,9 @@ impl<S: Simd, const CLASSES: usize> Lanes<S, CLASSES> {
         self.next = arrives.select(self.next + one, self.next);
         self.coming = (arrives.select(after.0, arrival), arrives.select(after.1, span));
 
-        reorder::<S>(tags, arrives.select(tag, S::f64s::splat(simd, f64::INFINITY)), leaves);
+        let tag = arrives.select(tag, S::f64s::splat(simd, f64::INFINITY));
+        self.least = leaves.select(tags[1], least.min(tag));
+        reorder::<S>(tags, tag, leaves);
         (leaves.select(place, S::u64s::splat(simd, CAPACITY as u64 - 1)), now)
     }
 }

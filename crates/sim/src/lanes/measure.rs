@@ -13,17 +13,17 @@ pub(super) fn measure(batch: &Batch, service: Service, areas: &Areas, collector:
         class.occupancy.area_squared += areas.class_squares[index];
         class.sums.work_area += if service.shares { areas.work[index] } else { 0.0 };
     }
-    // Each kind of service gets a loop of its own.
-    match service {
-        Service { shares: true, has_lines: false } => jobs::<true, false>(batch, collector),
-        Service { shares: true, has_lines: true } => jobs::<true, true>(batch, collector),
-        Service { shares: false, .. } => jobs::<false, true>(batch, collector),
+    // The common cases each get a loop of their own, with no test of what they do not need.
+    match (service.shares, service.has_lines, collector.points.is_empty()) {
+        (true, false, true) => jobs(batch, [true, false, false], collector),
+        (false, _, true) => jobs(batch, [false, false, false], collector),
+        (shares, has_lines, is_empty) => jobs(batch, [shares, has_lines, !is_empty], collector),
     }
 }
 
 #[inline(always)]
-fn jobs<const SHARES: bool, const WAITS: bool>(batch: &Batch, collector: &mut Collector) {
-    let (points, has_points, len) = (collector.points, !collector.points.is_empty(), batch.len);
+fn jobs(batch: &Batch, [shares, has_lines, has_points]: [bool; 3], collector: &mut Collector) {
+    let (points, len) = (collector.points, batch.len);
     // How many busy periods have begun; and for each class, the last with a job of it, which left when.
     let (mut cycle, mut last) = (0, [(0, 0.0); MOST_CLASSES]);
     let (jobs, sizes) = (&batch.jobs[..len], &batch.sizes[..len]);
@@ -36,7 +36,7 @@ fn jobs<const SHARES: bool, const WAITS: bool>(batch: &Batch, collector: &mut Co
         cycle += u64::from(is_start);
         // Rounding can make a very small job seem to leave sooner than it could.
         let sojourn = greater(departure - job.arrival, size);
-        let wait = match (SHARES, WAITS) {
+        let wait = match (shares, has_lines) {
             (false, _) => sojourn - size,
             (true, false) => 0.0,
             // It starts when the job before it in its line leaves.
@@ -47,17 +47,16 @@ fn jobs<const SHARES: bool, const WAITS: bool>(batch: &Batch, collector: &mut Co
         };
         let class = collector.class(job.class());
         class.occupancy.area += sojourn;
-        if !SHARES {
+        if !shares {
             class.sums.work_area += Completion::uninterrupted(job, wait).work_area;
         }
         record_arrival(class, job, seen[place]);
         record_sojourn(class, job, sojourn);
-        if WAITS {
+        if has_lines || !shares {
             record_wait(class, wait);
         }
         if has_points {
             points.depart(class, job, sojourn, wait);
         }
     }
-    collector.tally.cycles += cycle;
 }

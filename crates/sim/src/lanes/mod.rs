@@ -16,12 +16,17 @@ use fearless_simd::{Level, dispatch};
 use crate::collector::Collector;
 use crate::engine::{Arrival, Serve};
 use crate::points::Points;
+use crate::sieve::Sieve;
 use crate::{Random, instructions};
 pub(crate) use batch::Service;
 use batch::{Batch, LONGEST, MOST_CLASSES};
 
 /// With fewer jobs than this, setting up the lanes costs more than they save.
 pub(crate) const LEAST_JOBS: u64 = 2048;
+
+/// Below this load, over a sixth of Poisson jobs are alone. Above it, finding them was measured to cost
+/// more than serving them.
+const SIFTING_LOAD: f64 = 0.7;
 
 impl Service {
     /// How the lanes serve `queue`; `None` if they cannot serve it, or cannot measure `points`.
@@ -41,13 +46,17 @@ impl Service {
         let has_lines = all_have(Some(1));
         let fits =
             classes.len() <= MOST_CLASSES && points.counts.is_empty() && points.sizes.is_empty();
-        (fits && (has_lines || all_have(None))).then_some(Self { shares, has_lines })
+        (fits && (has_lines || all_have(None))).then_some(Self {
+            shares,
+            has_lines,
+            sifts: queue.load() < SIFTING_LOAD,
+        })
     }
 }
 
 /// Takes the jobs of short busy periods on their way to an event loop.
 pub(crate) struct Lanes<'a> {
-    event_loop: Box<dyn Serve<Collector<'a>> + 'a>,
+    event_loop: Sieve<'a>,
     service: Service,
     weights: Vec<f64>,
     /// For the draws, unless the server is shared.
@@ -68,7 +77,7 @@ impl<'a> Lanes<'a> {
     ) -> Self {
         let (level, batch) = (instructions::level(), Batch::new());
         Self {
-            event_loop,
+            event_loop: Sieve::new(event_loop, false),
             service,
             weights,
             random,
@@ -79,17 +88,60 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    /// Takes the next `arrivals`, of which there are at most [`LONGEST`].
-    pub fn feed(&mut self, arrivals: &[Arrival], collector: &mut Collector<'a>) {
+    /// Adds whole busy periods to the batch.
+    fn gather(&mut self, arrivals: &[Arrival], collector: &mut Collector) {
+        if arrivals.len() > self.batch.room() {
+            self.serve(collector);
+        }
+        let inverses = self.padded::<MOST_CLASSES>().map(f64::recip);
+        let inverse = |arrival: &Arrival| inverses[arrival.job.class() % MOST_CLASSES];
+        let Service { shares, sifts, .. } = self.service;
+        match shares {
+            true => self.batch.extend(arrivals, sifts, collector, |it| it.job.size * inverse(it)),
+            false => self
+                .batch
+                .extend(arrivals, sifts, collector, |it| self.random.exponential() * inverse(it)),
+        }
+    }
+
+    fn serve(&mut self, collector: &mut Collector) {
+        // With a fixed number of classes, their sums can stay in registers.
+        let areas = match self.weights.len() {
+            ..=2 => self.run_kernel::<2>(),
+            _ => self.run_kernel::<MOST_CLASSES>(),
+        };
+        dispatch!(self.level, _ => measure::measure(&self.batch, self.service, &areas, collector));
+        self.batch.len = 0;
+    }
+
+    fn run_kernel<const CLASSES: usize>(&mut self) -> kernel::Areas {
+        let weights = self.padded::<CLASSES>();
+        let (batch, service) = (&mut self.batch, self.service);
+        match service {
+            // With these known, `dps` is compiled without the steps of the other policies.
+            Service { shares: true, has_lines: false, sifts } => {
+                dispatch!(self.level, simd => kernel::serve(simd, batch, Service { shares: true, has_lines: false, sifts }, weights))
+            }
+            _ => dispatch!(self.level, simd => kernel::serve(simd, batch, service, weights)),
+        }
+    }
+
+    /// The weights, with 1 for the classes that do not exist.
+    fn padded<const CLASSES: usize>(&self) -> [f64; CLASSES] {
+        std::array::from_fn(|class| self.weights.get(class).copied().unwrap_or(1.0))
+    }
+}
+
+impl<'a> Serve<Collector<'a>> for Lanes<'a> {
+    /// There are at most [`LONGEST`] `arrivals`, so only the busy period that they continue can be long.
+    fn feed(&mut self, arrivals: &[Arrival], slack: f64, collector: &mut Collector<'a>) {
         let first = arrivals.iter().position(Arrival::starts_afresh).unwrap_or(arrivals.len());
         let (continued, fresh) = arrivals.split_at(first);
-        self.is_long |= self.open.len() + continued.len() > LONGEST;
         let mut open = std::mem::take(&mut self.open);
+        self.is_long |= open.len() + continued.len() > LONGEST;
         if self.is_long {
-            for arrivals in [&open, continued] {
-                collector.count_time(arrivals);
-                self.event_loop.feed(arrivals, 0.0, collector);
-            }
+            self.event_loop.feed(&open, slack, collector);
+            self.event_loop.feed(continued, slack, collector);
             open.clear();
         } else {
             open.extend_from_slice(continued);
@@ -104,46 +156,11 @@ impl<'a> Lanes<'a> {
         self.open = open;
     }
 
-    /// Serves every job that it was given, when the last busy period is whole.
-    pub fn drain(&mut self, collector: &mut Collector<'a>) {
+    fn drain(&mut self, collector: &mut Collector<'a>) {
         let open = std::mem::take(&mut self.open);
         self.gather(&open, collector);
         self.is_long = false;
         self.event_loop.drain(collector);
         self.serve(collector);
-    }
-
-    /// Adds whole busy periods to the batch.
-    fn gather(&mut self, arrivals: &[Arrival], collector: &mut Collector) {
-        if arrivals.len() > self.batch.room() {
-            self.serve(collector);
-        }
-        let inverses = self.padded::<MOST_CLASSES>().map(f64::recip);
-        let inverse = |arrival: &Arrival| inverses[arrival.job.class() % MOST_CLASSES];
-        collector.tally.time += match self.service.shares {
-            true => self.batch.extend(arrivals, |it| it.job.size * inverse(it)),
-            false => self.batch.extend(arrivals, |it| self.random.exponential() * inverse(it)),
-        };
-    }
-
-    fn serve(&mut self, collector: &mut Collector) {
-        // With a fixed number of classes, their sums can stay in registers.
-        let areas = match self.weights.len() {
-            ..=2 => self.run_kernel::<2>(),
-            3..=4 => self.run_kernel::<4>(),
-            _ => self.run_kernel::<MOST_CLASSES>(),
-        };
-        dispatch!(self.level, _ => measure::measure(&self.batch, self.service, &areas, collector));
-        self.batch.len = 0;
-    }
-
-    fn run_kernel<const CLASSES: usize>(&mut self) -> kernel::Areas {
-        let weights = self.padded::<CLASSES>();
-        dispatch!(self.level, simd => kernel::serve(simd, &mut self.batch, self.service, weights))
-    }
-
-    /// The weights, with 1 for the classes that do not exist.
-    fn padded<const CLASSES: usize>(&self) -> [f64; CLASSES] {
-        std::array::from_fn(|class| self.weights.get(class).copied().unwrap_or(1.0))
     }
 }

@@ -83,15 +83,17 @@ fn the_lanes_serve_the_winner_of_each_race() {
             served: None,
         };
 
-        let (mut naive, mut expected) = (Engine::boxed(race()), Collector::new(&points, classes));
-        expected.count_time(&arrivals);
-        naive.feed(&arrivals, 0.0, &mut expected);
+        let (mut naive, mut expected) =
+            (Sieve::new(Engine::boxed(race()), false), Collector::new(&points, classes));
+        arrivals.chunks(LONGEST).for_each(|chunk| naive.feed(chunk, 0.0, &mut expected));
         naive.drain(&mut expected);
 
-        let service = Service { shares: false, has_lines };
+        let service = Service { shares: false, has_lines, sifts: classes % 2 == 0 };
         let mut lanes = Lanes::new(Engine::boxed(race()), service, weights.clone(), draws.clone());
         let mut found = Collector::new(&points, classes);
-        arrivals.chunks(1 + random.below(LONGEST)).for_each(|chunk| lanes.feed(chunk, &mut found));
+        arrivals
+            .chunks(1 + random.below(LONGEST))
+            .for_each(|chunk| lanes.feed(chunk, 0.0, &mut found));
         lanes.drain(&mut found);
         assert_close(&found.finish(), &expected.finish(), &service);
     }
@@ -112,10 +114,14 @@ fn busy_periods_around_the_longest_are_served_whole() {
         let arrivals: Vec<_> = (0..40 * jobs).map(|job| arrive(job % jobs)).collect();
         let random = Random::new(Purpose::Lanes, &[1]);
         let event_loop = policies::engine(setup, Arithmetic::Quick, &[], random.clone());
-        let mut lanes =
-            Lanes::new(event_loop, Service { shares: true, has_lines: false }, vec![1.0], random);
+        let mut lanes = Lanes::new(
+            event_loop,
+            Service { shares: true, has_lines: false, sifts: false },
+            vec![1.0],
+            random,
+        );
         let mut collector = Collector::new(&points, 1);
-        arrivals.chunks(256).for_each(|chunk| lanes.feed(chunk, &mut collector));
+        arrivals.chunks(256).for_each(|chunk| lanes.feed(chunk, 0.0, &mut collector));
         lanes.drain(&mut collector);
         // Under `ps`, a job of size `x` leaves when each job has had the lesser of its size and `x`.
         let sojourns: usize =

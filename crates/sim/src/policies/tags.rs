@@ -67,6 +67,8 @@ pub(super) struct QuickTags {
     keys: Keys,
     /// The place of the least key.
     last: usize,
+    /// The least of all tags. It is kept apart, so that the next event need not wait for an insertion.
+    least: f64,
     level: Level,
     overflow: BinaryHeap<Reverse<(OrderedFloat<f64>, usize)>>,
 }
@@ -76,6 +78,7 @@ impl Default for QuickTags {
         Self {
             keys: Keys([f64::INFINITY; _]),
             last: PADDING - 1,
+            least: f64::INFINITY,
             level: instructions::level(),
             overflow: BinaryHeap::new(),
         }
@@ -83,15 +86,9 @@ impl Default for QuickTags {
 }
 
 impl QuickTags {
-    /// The least tag of the heap, if it is also the least of all.
-    #[inline(always)]
-    fn overflowed_least(&self) -> Option<f64> {
-        let Reverse((tag, _)) = self.overflow.peek()?;
-        (**tag < self.keys.0[self.last]).then_some(**tag)
-    }
-
     #[cold]
     fn push_overflow(&mut self, tag: f64, slot: usize) {
+        self.least = lesser(tag, self.least);
         self.overflow.push(Reverse((tag.into(), slot)));
     }
 
@@ -153,7 +150,7 @@ impl Tags for QuickTags {
             return self.push_overflow(tag, slot);
         }
         let key = f64::from_bits(tag.to_bits() & !(SLOTS as u64 - 1) | slot as u64);
-        self.last += 1;
+        (self.last, self.least) = (self.last + 1, lesser(key, self.least));
         let Self { keys, last, level, .. } = self;
         if *last < PADDING + DEEP && keys.0[*last - NEAR] >= key {
             keys.insert_near(key, *last);
@@ -164,16 +161,22 @@ impl Tags for QuickTags {
 
     #[inline(always)]
     fn least(&self) -> f64 {
-        self.overflowed_least().unwrap_or(self.keys.0[self.last])
+        self.least
     }
 
     #[inline(always)]
     fn pop(&mut self) -> usize {
-        if self.overflowed_least().is_some() {
-            return self.pop_overflow();
+        let slot = if self.least < self.keys.0[self.last] {
+            self.pop_overflow()
+        } else {
+            self.last -= 1;
+            self.least.to_bits() as usize % SLOTS
+        };
+        self.least = self.keys.0[self.last];
+        if let Some(Reverse((tag, _))) = self.overflow.peek() {
+            self.least = lesser(**tag, self.least);
         }
-        self.last -= 1;
-        self.keys.0[self.last + 1].to_bits() as usize % SLOTS
+        slot
     }
 }
 

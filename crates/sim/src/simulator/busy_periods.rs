@@ -13,8 +13,9 @@ use crate::engine::{Arrival, Serve};
 use crate::lanes::{self, Lanes, Service};
 use crate::policies::{self, Arithmetic};
 use crate::random::Purpose;
+use crate::sieve::Sieve;
 use crate::source::Source;
-use crate::{Job, Random, Tally};
+use crate::{Random, Tally};
 
 /// Jobs drawn at a time: few enough to stay in the first-level cache.
 const BLOCK: usize = 256;
@@ -27,13 +28,6 @@ pub(super) struct BusyPeriods {
     slack: f64,
     /// Set if vector lanes can serve the queue.
     pub service: Option<Service>,
-}
-
-/// Where the jobs that are measured go.
-enum Server<'a> {
-    /// With scratch space for the jobs that have a busy period to themselves.
-    EventLoop(Box<dyn Serve<Collector<'a>> + 'a>, Box<[Job; BLOCK]>),
-    Lanes(Box<Lanes<'a>>),
 }
 
 impl BusyPeriods {
@@ -70,23 +64,25 @@ impl BusyPeriods {
         advance: Advance,
     ) -> Result<Tally, Interrupted> {
         let choices = Random::new(Purpose::Choices, &name);
-        let engine = match &prepared.custom {
+        let event_loop = match &prepared.custom {
             Some(CustomPolicy::OneServer(make)) => make(&prepared.points, choices),
             _ => policies::engine(prepared.setup(), self.arithmetic, prepared.marks(), choices),
         };
-        let mut server = match self.service.filter(|_| jobs >= lanes::LEAST_JOBS) {
+        let mut engine: Box<dyn Serve<_>> = match self.service.filter(|_| jobs >= lanes::LEAST_JOBS)
+        {
             Some(service) => {
                 let (weights, random) =
                     (policies::weights(&prepared.schedule), Random::new(Purpose::Lanes, &name));
-                Server::Lanes(Box::new(Lanes::new(engine, service, weights, random)))
+                Box::new(Lanes::new(event_loop, service, weights, random))
             }
-            None => Server::EventLoop(engine, Box::new([Job::default(); BLOCK])),
+            // A caller's policy may keep state between busy periods, so it sees every job.
+            None => Box::new(Sieve::new(event_loop, prepared.custom.is_none())),
         };
         let mut collector = Collector::new(&prepared.points, prepared.classes());
         for (done, jobs) in behaviour.stretches(jobs) {
             let random = Random::new(Purpose::Jobs, &[seed, replication, start + done]);
             let source = Source::new(&prepared.traffic, random);
-            self.stretch(behaviour, source, jobs, &mut server, &mut collector, advance)?;
+            self.stretch(behaviour, source, jobs, &mut *engine, &mut collector, advance)?;
         }
         Ok(collector.finish())
     }
@@ -100,7 +96,7 @@ impl BusyPeriods {
         behaviour: &Behaviour,
         mut source: Source,
         jobs: u64,
-        server: &mut Server<'a>,
+        engine: &mut dyn Serve<Collector<'a>>,
         collector: &mut Collector<'a>,
         advance: Advance,
     ) -> Result<(), Interrupted> {
@@ -133,20 +129,10 @@ impl BusyPeriods {
             let innovations =
                 block.iter().zip(&source.innovations).take(end.unwrap_or(BLOCK)).skip(begin);
             innovations.for_each(|(arrival, &it)| collector.tally.add_innovation(it, arrival.seen));
-            let measured = &mut block[begin..end.unwrap_or(BLOCK)];
-            match server {
-                Server::Lanes(lanes) => lanes.feed(measured, collector),
-                Server::EventLoop(engine, alone) => {
-                    let shared = collector.sift(measured, &mut alone[..]);
-                    engine.feed(shared, self.slack, collector);
-                }
-            }
+            engine.feed(&block[begin..end.unwrap_or(BLOCK)], self.slack, collector);
             if let Some(end) = end {
                 collector.tally.time += block[end].gap;
-                match server {
-                    Server::Lanes(lanes) => lanes.drain(collector),
-                    Server::EventLoop(engine, _) => engine.drain(collector),
-                }
+                engine.drain(collector);
                 return advance(blocks % BLOCKS_PER_REPORT * BLOCK as u64 + end as u64);
             }
             if (blocks + 1) % BLOCKS_PER_REPORT == 0 {

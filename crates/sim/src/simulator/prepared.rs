@@ -82,8 +82,6 @@ impl Prepared {
             speed,
             times: Deadlines::new(queue.station().losses()),
         };
-        // A caller's policy may keep state between busy periods, so it sees every job.
-        prepared.points.sifts = prepared.custom.is_none();
         prepared.points.waits =
             prepared.facts().is_none_or(|facts| facts.waiting != Waiting::Never);
         if prepared.conditioning() == Conditioning::Band {

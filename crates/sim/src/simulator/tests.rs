@@ -8,14 +8,14 @@ use crate::Instructions;
 use crate::random::Purpose;
 use crate::tally::assert_close;
 
-/// One to eight classes with any of several laws. Some have bursts, and some `batches`.
+/// One to four classes with any of several laws. Some have bursts, and some `batches`.
 fn random_scenario(
     random: &mut Random,
     policy: Discipline,
     servers: u64,
     batches: bool,
 ) -> Scenario {
-    let count = 1 + random.below(8);
+    let count = 1 + random.below(4);
     let class = |index: usize| {
         let (rate, mean) = (0.1 + random.uniform(), libm::exp(4.0 * random.uniform()));
         let laws: [Law; 4] = [
