@@ -156,3 +156,26 @@ fn what_a_trace_cannot_do_is_refused_with_the_cause() {
         );
     }
 }
+
+#[test]
+fn the_weights_found_can_be_pasted_into_a_scenario_without_classes() {
+    let target = "[[target]]\nclass = \"a\"\nmetric = \"mean_sojourn\"\nmax = 0.8\n";
+    let bare = SCENARIO.split("[[class]]").next().unwrap().to_owned() + target;
+    let sandbox = sandbox("").with("bare.toml", &bare);
+    let printed = sandbox.out("optimize bare.toml");
+    let tables: String = printed
+        .split("\n\n")
+        .filter(|it| it.starts_with("[[class]]"))
+        .map(|it| format!("{it}\n"))
+        .collect();
+    let sandbox = sandbox.with("pasted.toml", &(bare + &tables));
+    assert!(mean_sojourn(&sandbox.json("run bare.toml"), "a") > 0.8);
+    assert!(mean_sojourn(&sandbox.json("run pasted.toml"), "a") <= 0.8);
+}
+
+#[test]
+fn sizes_in_the_wrong_units_are_pointed_out_where_jobs_are_lost() {
+    let results =
+        sandbox("").json(&format!("replay {READING} --policy fcfs --size size*1000 --timeout 2"));
+    assert!(message(&results, "overload").contains("Check the units"));
+}

@@ -51,8 +51,15 @@ pub fn settings(optimum: &Optimum) -> String {
     Vec::from_iter(size.chain(sizing::shows_weights(optimum).then(|| weights(optimum)))).join("\n")
 }
 
-/// A line for each class, to go in its table.
+/// A line for each class, to go in its table. A trace needs no tables, so it gets whole ones.
 fn weights(optimum: &Optimum) -> String {
+    if sizing::is_observed(optimum) {
+        let table = |(name, weight): &(String, f64)| {
+            let name = serde_json::Value::from(printable(name).as_ref());
+            format!("[[class]]\nname = {name}\nweight = {weight}\n")
+        };
+        return Vec::from_iter(optimum.weights.iter().map(table)).join("\n");
+    }
     let width = optimum.weights.iter().map(|(_, weight)| weight.to_string().len()).max();
     let line = |(name, weight): &(String, f64)| {
         format!("weight = {weight:<0$}  # {1}\n", width.unwrap_or(0), printable(name))

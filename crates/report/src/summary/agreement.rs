@@ -46,5 +46,10 @@ pub(crate) fn errors<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<Stri
         Some(format!("{method} {}", digits::percent(worst)))
     });
     let worst: Vec<String> = worst.collect();
-    (!worst.is_empty()).then(|| format!("Largest error in a mean sojourn: {}.", worst.join(", ")))
+    (!worst.is_empty()).then(|| {
+        format!(
+            "Largest error of each approximate formula for the mean sojourn: {}.",
+            worst.join(", ")
+        )
+    })
 }

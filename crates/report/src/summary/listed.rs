@@ -65,5 +65,5 @@ pub(crate) fn listed_table(sweep: &Sweep) -> Option<(String, Table, Vec<Notes>)>
         }
     }
     let notes = Some(marks.notes()).into_iter().filter(|notes| !notes.items.is_empty()).collect();
-    (!table.is_empty()).then(|| ("What `[measure]` lists, at each point.".to_owned(), table, notes))
+    (!table.is_empty()).then(|| ("The chosen metrics at each point.".to_owned(), table, notes))
 }

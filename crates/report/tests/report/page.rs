@@ -111,3 +111,14 @@ fn a_log_axis_spaces_ratios_evenly() {
     assert!(x0 < x1 && y0 > y1, "values grow to the right and upwards");
     assert!((x0 + x2 - 2.0 * x1).abs() < 0.3 && (y0 + y2 - 2.0 * y1).abs() < 0.3);
 }
+
+#[test]
+fn the_report_of_a_huge_campaign_keeps_only_the_means() {
+    let kept = |points| {
+        let mut results = samples::run(&["a", "b"]);
+        fairq_report::CampaignResults::trim(&mut results, points, &[]);
+        results.rows.iter().map(|row| row.metric.name()).collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(kept(25_000), ["mean_sojourn", "sojourn_quantile"].into());
+    assert_eq!(kept(25_001), ["mean_sojourn"].into());
+}

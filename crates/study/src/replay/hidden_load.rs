@@ -20,6 +20,9 @@ const STANDARD_DEVIATIONS: f64 = 3.0;
 /// Losses make overload a steady state. With them, a spell needs this many times the mean load.
 const ABOVE_THE_MEAN: f64 = 1.1;
 
+/// Nobody runs a queue at this load, and sizes in milliseconds give far more. The number is a choice.
+const IMPLAUSIBLE_LOAD: f64 = 20.0;
+
 /// A class that arrives for less than this fraction of the trace's time covers only a part of it.
 const PARTIAL_COVER: f64 = 0.9;
 
@@ -47,6 +50,7 @@ pub(super) fn warnings(stretch: &Stretch, load: f64) -> Vec<Warning> {
     let pool = stretch.station.pool();
     let is_bound = pool.speed(most_served(stretch)) <= pool.full_speed();
     let overload = (is_bound.then(|| offered.growing_backlog()).flatten())
+        .or_else(|| offered.implausible_load())
         .or_else(|| (!stretch.station.is_plain()).then(|| backlog::growth(stretch, start, end))?)
         .or_else(|| is_bound.then(|| offered.spell_of_overload())?);
     overload.into_iter().chain(offered.partial_overlap(&stretch.trace.classes)).collect()
@@ -135,6 +139,19 @@ impl Offered<'_> {
                  units, raise the capacity, or set a load below 1.",
                 brief(self.load),
                 brief(last.backlog)
+            );
+            Warning::new("overload", message)
+        })
+    }
+
+    /// With losses no backlog grows, so nothing else would show that the units are wrong.
+    fn implausible_load(&self) -> Option<Warning> {
+        (self.can_lose_jobs && self.load > IMPLAUSIBLE_LOAD).then(|| {
+            let message = format!(
+                "The load is {}, so nearly all the work is lost. Check the units: at capacity 1, sizes \
+                 are in those of the times. For milliseconds beside seconds, give the size as \
+                 `COLUMN / 1000`.",
+                brief(self.load)
             );
             Warning::new("overload", message)
         })
