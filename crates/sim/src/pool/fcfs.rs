@@ -1,8 +1,12 @@
 //! A pool under `fcfs` that loses no job, by the recursion of Kiefer and Wolfowitz (1955).
 //!
-//! No later job can delay an earlier one, so a job's departure is known when it arrives: with `c`
-//! servers, it starts when all but `c - 1` of the jobs present have left. That needs no rule and no
+//! No later job can delay an earlier one, so a job's departure is known when it arrives: it goes to
+//! the server that is free first. That needs no rule and no
 //! calendar. It fills the same tally as the engine does, and a test holds the two to each other.
+
+use std::cmp::Ordering;
+use std::collections::binary_heap::PeekMut;
+use std::collections::{BinaryHeap, VecDeque};
 
 use fairq_model::math::square;
 use fairq_model::{Interrupted, PolicyKind, Queue};
@@ -14,17 +18,39 @@ use crate::points::Points;
 use crate::real::{Real, Wide, count, greater, lesser, precedes};
 use crate::{Job, Tally};
 
-/// A job is sorted among as many others as there are servers. Beyond this, the engine's heap wins.
-const MOST_SERVERS: u64 = 128;
 /// The clock starts again after this many departures, so that it keeps its digits.
 const DEPARTURES_PER_ORIGIN: usize = 256;
 
+/// A job that is present. Of two such, the greater leaves sooner.
 #[derive(Clone, Copy)]
 struct Present {
     departure: f64,
     size: f64,
     class: usize,
 }
+
+impl Ord for Present {
+    /// The bits of positive floats are in their order, and are quicker to compare.
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.departure.to_bits().cmp(&self.departure.to_bits())
+    }
+}
+
+impl PartialOrd for Present {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Present {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Present {}
 
 /// The number present of a class, and when it last changed.
 #[derive(Clone, Copy, Default)]
@@ -42,9 +68,13 @@ pub(crate) struct Fcfs<'a> {
     /// The time at which `clock` was 0.
     origin: Wide,
     clock: f64,
-    /// In order of departure. The first `gone` have left.
-    jobs: Vec<Present>,
+    /// The last job of each busy server.
+    last: BinaryHeap<Present>,
+    /// The jobs that another waits for, in order of departure. They leave before those of `last`.
+    awaited: VecDeque<Present>,
+    /// How many jobs have left since the origin.
     gone: usize,
+    present: usize,
     numbers: Vec<Number>,
     workload: f64,
 }
@@ -55,7 +85,6 @@ impl<'a> Fcfs<'a> {
         let pool = queue.station().pool();
         queue.schedule().discipline().kind() == PolicyKind::Fcfs
             && pool.is_linear()
-            && pool.servers() <= MOST_SERVERS
             && points.counts.is_empty()
             && points.sizes.is_empty()
     }
@@ -77,8 +106,10 @@ impl<'a> Fcfs<'a> {
             slack,
             origin,
             clock: 0.0,
-            jobs: Vec::new(),
+            last: BinaryHeap::new(),
+            awaited: VecDeque::new(),
             gone: 0,
+            present: 0,
             numbers,
             workload: 0.0,
         }
@@ -113,23 +144,31 @@ impl<'a> Fcfs<'a> {
     #[inline(always)]
     fn serve_until(&mut self, time: Wide, tally: &mut Tally) {
         let end = time.minus(self.origin);
-        while let Some(&job) =
-            self.jobs.get(self.gone).filter(|job| job.departure <= end + self.slack)
-        {
+        while let Some(job) = self.pop_by(end + self.slack) {
             self.elapse(lesser(job.departure, end), tally);
+            self.present -= 1;
             self.change_number(job.class, -1.0, tally);
             self.gone += 1;
         }
         self.elapse(end, tally);
-        let present = self.jobs.len() - self.gone;
+        let present = self.present;
         if present == 0 || self.gone >= DEPARTURES_PER_ORIGIN.max(present).max(self.numbers.len()) {
             self.move_origin(time);
         }
     }
 
+    /// Takes out the next job to leave, if it does so by `clock`.
+    #[inline(always)]
+    fn pop_by(&mut self, clock: f64) -> Option<Present> {
+        match self.awaited.is_empty() {
+            true => self.last.peek_mut().filter(|job| job.departure <= clock).map(PeekMut::pop),
+            false => self.awaited.pop_front_if(|job| job.departure <= clock),
+        }
+    }
+
     #[inline(always)]
     fn elapse(&mut self, clock: f64, tally: &mut Tally) {
-        let (present, duration) = (self.jobs.len() - self.gone, clock - self.clock);
+        let (present, duration) = (self.present, clock - self.clock);
         self.workload -= count(present.min(self.servers) as u64) * duration;
         tally.occupancy.area_squared += square(count(present as u64)) * duration;
         tally.time += duration;
@@ -143,13 +182,14 @@ impl<'a> Fcfs<'a> {
         (*present, *since) = (*present + step, self.clock);
     }
 
-    /// Counts times from `now` on, and forgets the jobs that have left.
+    /// Counts times from `now` on.
     fn move_origin(&mut self, now: Wide) {
-        self.jobs.drain(..self.gone);
-        if self.jobs.is_empty() {
+        if self.present == 0 {
             self.workload = 0.0;
         } else {
-            self.jobs.iter_mut().for_each(|job| job.departure -= self.clock);
+            let mut last = std::mem::take(&mut self.last).into_vec();
+            last.iter_mut().chain(&mut self.awaited).for_each(|job| job.departure -= self.clock);
+            self.last = last.into();
             self.numbers.iter_mut().for_each(|number| number.since -= self.clock);
         }
         (self.origin, self.clock, self.gone) = (now, 0.0, 0);
@@ -159,19 +199,15 @@ impl<'a> Fcfs<'a> {
     fn arrive(&mut self, tally: &mut Tally) {
         let entrant = self.feed.take();
         let (Job { size, .. }, class) = (entrant.job, entrant.job.class());
-        // If a server is free, this is a job that has left.
-        let awaited = self.jobs.get(self.jobs.len().wrapping_sub(self.servers));
-        let wait = awaited.map_or(0.0, |job| job.departure - self.clock);
-        let wait = wait.unless(wait <= self.slack);
-        let job = Present { departure: self.clock + (wait + size), size, class };
-        let mut place = self.jobs.len();
-        self.jobs.push(job);
-        let jobs = &mut self.jobs[..];
-        while place > self.gone && jobs[place - 1].departure > job.departure {
-            (jobs[place], place) = (jobs[place - 1], place - 1);
+        let mut wait = 0.0;
+        if self.last.len() < self.servers {
+            self.last.push(Present { departure: self.clock + size, size, class });
+        } else if let Some(mut first) = self.last.peek_mut() {
+            wait = first.departure - self.clock;
+            self.awaited.push_back(*first);
+            *first = Present { departure: first.departure + size, size, class };
         }
-        jobs[place] = job;
-
+        self.present += 1;
         self.change_number(class, 1.0, tally);
         record_offer(tally, &entrant.job, entrant.innovation, self.workload);
         self.workload += size;
@@ -194,7 +230,7 @@ impl<'a> Fcfs<'a> {
     /// added at the start of the time measured, with `sign` 1, and taken off at its end.
     fn count_those_present(&mut self, sign: f64, tally: &mut Tally) {
         (0..self.numbers.len()).for_each(|class| self.change_number(class, 0.0, tally));
-        for job in &self.jobs[self.gone..] {
+        for job in self.awaited.iter().chain(&self.last) {
             let stay = greater(job.departure - self.clock, 0.0);
             self.count_future(job.class, stay, lesser(job.size, stay), sign, tally);
             tally.classes[job.class].sums.growth -= sign;

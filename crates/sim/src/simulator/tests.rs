@@ -81,7 +81,7 @@ fn every_instruction_set_gives_the_same_bits() {
 #[test]
 fn the_recursion_gives_the_tally_of_the_second_engine() {
     let mut random = Random::new(Purpose::Pilot, &[3]);
-    for servers in [2, 3, 8, 100].repeat(6) {
+    for servers in [2, 3, 8, 300].repeat(6) {
         let scenario = random_scenario(&mut random, Discipline::Fcfs, servers, true);
         let mut simulator = Simulator::new(&scenario);
         let by_recursion = tally(&simulator);
