@@ -1,8 +1,8 @@
 //! A pool under `fcfs` that loses no job, by the recursion of Kiefer and Wolfowitz (1955).
 //!
 //! No later job can delay an earlier one, so a job's departure is known when it arrives: it goes to
-//! the server that is free first. That needs no rule and no
-//! calendar. It fills the same tally as the engine does, and a test holds the two to each other.
+//! the server that is free first. That needs no rule and no calendar. It fills the same tally as the
+//! engine does, and a test holds the two to each other.
 
 use std::cmp::Ordering;
 use std::collections::binary_heap::PeekMut;

@@ -8,7 +8,7 @@ use fairq_model::VERSION;
 /// A revision number, then a digest of seeded results, which a test keeps up to date. It is part of
 /// every key, so two builds with one version number share stored work only if they agree. Raise
 /// the number for a change that the digest misses.
-const REVISION: &str = "2-c599e87c";
+const REVISION: &str = "2-53adc229";
 
 /// What must be equal for two pieces of work to be merged.
 pub(super) fn identity() -> String {

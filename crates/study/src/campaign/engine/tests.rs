@@ -20,8 +20,8 @@ const NOT_IN_RECORDS: [&str; 8] =
 /// The keys that name a family of distributions or of arrivals.
 const TAGS: [&str; 2] = ["dist", "process"];
 
-/// Each policy with Poisson arrivals, with renewal arrivals and on a pool that loses jobs. Each kind
-/// of traffic with and without a horizon, and each way to give a distribution.
+/// Each policy with Poisson arrivals, with renewal arrivals, and on pools with and without losses.
+/// Each kind of traffic with and without a horizon, and each way to give a distribution.
 fn probes() -> Vec<Value> {
     let exponential = json!({ "dist": "exponential", "mean": 1 });
     let base = |policy: &str, size: &Value| {
@@ -46,6 +46,13 @@ fn probes() -> Vec<Value> {
         renewal["class"][0] = json!({ "name": "a", "interarrival": gap, "size": exponential });
         renewal["run"] = json!({ "jobs": 1e4, "replications": 4, "estimator": "plain" });
         probes.extend([poisson, renewal]);
+        // Only long runs with the default metrics take the fast paths.
+        for servers in [1, 3] {
+            let mut fast = base(policy.name(), &exponential);
+            (fast["servers"], fast["measure"]) = (json!(servers), json!({}));
+            fast["run"] = json!({ "jobs": 2e4, "replications": 2 });
+            probes.push(fast);
+        }
     }
     let mut by_quantile = base("fcfs", &exponential);
     by_quantile["run"]["precision_on"] =
