@@ -51,7 +51,12 @@ impl Points {
 
     /// Whether there is nothing to measure beyond the default metrics.
     pub fn is_empty(&self) -> bool {
-        self.times.is_empty() && self.counts.is_empty() && self.sizes.is_empty()
+        self.times.is_empty() && !self.needs_events()
+    }
+
+    /// Whether a count or a size is asked about. The jobs' departures alone cannot give those.
+    pub fn needs_events(&self) -> bool {
+        !self.counts.is_empty() || !self.sizes.is_empty()
     }
 
     /// A tally of nothing, with a place for each point.

@@ -44,7 +44,8 @@ impl Real for Wide {
     fn plus(self, term: f64) -> Self {
         let sum = Self::two_sum(self.high, term);
         // The rest is small beside the sum, so Dekker's shorter two-sum is exact.
-        let (rest, high) = (sum.low + self.low, sum.high + (sum.low + self.low));
+        let rest = sum.low + self.low;
+        let high = sum.high + rest;
         Self { high, low: rest - (high - sum.high) }
     }
 

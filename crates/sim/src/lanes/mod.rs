@@ -44,8 +44,7 @@ impl Service {
         };
         let all_have = |limit| schedule.shares().all(|share| share.limit == limit);
         let has_lines = all_have(Some(1));
-        let fits =
-            classes.len() <= MOST_CLASSES && points.counts.is_empty() && points.sizes.is_empty();
+        let fits = classes.len() <= MOST_CLASSES && !points.needs_events();
         (fits && (has_lines || all_have(None))).then_some(Self {
             shares,
             has_lines,

@@ -85,8 +85,7 @@ impl<'a> Fcfs<'a> {
         let pool = queue.station().pool();
         queue.schedule().discipline().kind() == PolicyKind::Fcfs
             && pool.is_linear()
-            && points.counts.is_empty()
-            && points.sizes.is_empty()
+            && !points.needs_events()
     }
 
     /// It is empty at the time `start`.

@@ -19,11 +19,6 @@ pub(super) trait Line {
         let _ = (slot, system);
     }
 
-    /// Whether it needs [`Line::elapse`].
-    fn has_clock(&self) -> bool {
-        false
-    }
-
     /// Time passes, even if no server is busy.
     fn elapse(&mut self, duration: f64) {
         let _ = duration;
@@ -32,14 +27,12 @@ pub(super) trait Line {
 
 pub(crate) struct Exclusive<'a> {
     line: Box<dyn Line + 'a>,
-    /// Whether the line must be told of the time that passes.
-    has_clock: bool,
     running: Running,
 }
 
 impl<'a> Exclusive<'a> {
     pub(super) fn new(line: impl Line + 'a) -> Self {
-        Self { has_clock: line.has_clock(), line: Box::new(line), running: Running::default() }
+        Self { line: Box::new(line), running: Running::default() }
     }
 }
 
@@ -65,9 +58,7 @@ impl Rule for Exclusive<'_> {
     #[inline(always)]
     fn serve(&mut self, service: f64, duration: f64, _: &System) {
         self.running.serve(service);
-        if self.has_clock {
-            self.line.elapse(duration);
-        }
+        self.line.elapse(duration);
     }
 
     fn prolong(&mut self, slot: Slot, system: &System) {

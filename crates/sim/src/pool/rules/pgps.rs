@@ -126,10 +126,6 @@ impl Line for FinishTags {
         self.remove(slot, system);
     }
 
-    fn has_clock(&self) -> bool {
-        true
-    }
-
     fn elapse(&mut self, duration: f64) {
         let mut work = duration * self.speed;
         loop {
